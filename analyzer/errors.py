@@ -25,5 +25,5 @@ def import_extra(module: str, extra: str, feature: str) -> ModuleType:
     except ImportError as error:
         raise MissingExtraError(
             f"{feature} needs the '{extra}' extra: "
-            f"run pip install \".[{extra}]\" in qieci's folder ({error})"
+            f'run pip install ".[{extra}]" in qieci\'s folder ({error})'
         ) from error

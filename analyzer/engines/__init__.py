@@ -1,0 +1,1 @@
+"""Two engines with one result, and the assembly of either from settings."""

@@ -1,0 +1,134 @@
+"""The portable engine: the stages of `analyzer.text`, one after another."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from analyzer.arguments import check_mode, check_text
+from analyzer.engines.protocol import Split
+from analyzer.settings import Folding
+from analyzer.text.automaton import Automaton
+from analyzer.text.characters import load_characters
+from analyzer.text.folding import Folded, fold_text
+from analyzer.text.gaps import CUT, OPEN, find_gaps, segmenter_view
+from analyzer.text.lexicon import base_costs
+from analyzer.text.pins import place_pins
+from analyzer.text.route import Edge, Graph, cheapest_route
+from analyzer.text.spans import Span, find_spans
+from analyzer.text.units import find_units, stream_term
+from analyzer.token import Mode, Token
+
+
+class _Base(NamedTuple):
+    singles: dict[str, int]
+    longer: Automaton
+
+
+@cache
+def _load_base(folding: Folding) -> _Base:
+    costs = base_costs(load_characters(folding).folds)
+    return _Base(
+        {word: cost for word, cost in costs.items() if len(word) == 1},
+        Automaton({word: cost for word, cost in costs.items() if len(word) > 1}),
+    )
+
+
+class PortableKit:
+    name = "portable"
+
+    def automaton(self, costs: Mapping[str, int]) -> Automaton:
+        return Automaton(costs)
+
+    def kept_automaton(self, key: str, build: Callable[[], Automaton]) -> Automaton:
+        return build()
+
+    def engine(
+        self,
+        folding: Folding,
+        hmm: bool = False,
+        pinned: Automaton | None = None,
+        user: Automaton | None = None,
+        split: Split | None = None,
+    ) -> PortableEngine:
+        return PortableEngine(folding, hmm, pinned, user, split)
+
+
+class PortableEngine:
+    def __init__(
+        self,
+        folding: Folding,
+        hmm: bool,
+        pinned: Automaton | None,
+        user: Automaton | None,
+        split: Split | None,
+    ) -> None:
+        self._characters = load_characters(folding)
+        self.singles, lexicon = _load_base(folding)
+        automata = {"lexicon": lexicon, "user": user, "pinned": pinned}
+        self._automata = {source: one for source, one in automata.items() if one is not None}
+        self._split = split
+
+    def fold(self, text: str) -> str:
+        check_text(text)
+        return text.translate(self._characters.folds)
+
+    def cut(self, text: str, mode: Mode) -> list[str]:
+        folded, graph = self.graph(text)
+        origins = folded.origins
+        invisible = [text[: origins[0]]] if origins[0] else []
+        spans = self._spans(graph, mode)
+        return invisible + [text[origins[start] : origins[end]] for start, end, _ in spans]
+
+    def cut_batch(self, texts: Sequence[str], mode: Mode) -> list[list[str]]:
+        return [self.cut(text, mode) for text in texts]
+
+    def tokens(self, text: str, mode: Mode) -> list[Token]:
+        folded, graph = self.graph(text)
+        return [
+            Token(folded.text[start:end], folded.origins[start], folded.origins[end], position)
+            for start, end, position in self._spans(graph, mode)
+            if position is not None
+        ]
+
+    def units(self, text: str) -> list[Token]:
+        check_text(text)
+        folded = fold_text(text, self._characters)
+        return find_units(folded, find_gaps(folded)[0])
+
+    def streams(self, texts: Sequence[str], mode: Mode) -> list[tuple[str, str]]:
+        return [
+            (
+                " ".join(unit.term for unit in self.units(text)),
+                " ".join(stream_term(token.term) for token in self.tokens(text, mode)),
+            )
+            for text in texts
+        ]
+
+    def route_cost(self, text: str) -> int:
+        return sum(edge.cost for edge in self.route(self.graph(text)[1]))
+
+    def graph(self, text: str) -> tuple[Folded, Graph]:
+        check_text(text)
+        folded = fold_text(text, self._characters)
+        kinds, gaps = find_gaps(folded)
+        matches = {source: one.scan(folded.text) for source, one in self._automata.items()}
+        pins = place_pins(matches.get("pinned", []), kinds, gaps)
+        return folded, Graph(folded.text, kinds, gaps, matches, pins)
+
+    def route(self, graph: Graph) -> Sequence[Edge]:
+        return cheapest_route(graph, self.singles)
+
+    def _spans(self, graph: Graph, mode: Mode) -> Iterator[Span]:
+        check_mode(mode)
+        if self._split is None or not graph.text:
+            return find_spans(graph, [edge.end for edge in self.route(graph)], mode)
+        view = segmenter_view(graph.kinds, graph.gaps, graph.pins)
+        chosen = set(self._split(graph.text, view))
+        ends = [
+            at
+            for at in range(1, len(view))
+            if view[at] == CUT or (view[at] == OPEN and at in chosen)
+        ]
+        return find_spans(graph, ends, mode)

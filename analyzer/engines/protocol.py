@@ -1,0 +1,28 @@
+"""What both engines offer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from analyzer.token import Mode, Token
+
+# A trained method's choice of word ends, given the folded text and its gaps.
+Split = Callable[[str, bytes], Sequence[int]]
+
+
+class Engine(Protocol):
+    def fold(self, text: str) -> str: ...
+
+    def cut(self, text: str, mode: Mode) -> list[str]: ...
+
+    def cut_batch(self, texts: Sequence[str], mode: Mode) -> list[list[str]]: ...
+
+    def tokens(self, text: str, mode: Mode) -> list[Token]: ...
+
+    def units(self, text: str) -> list[Token]: ...
+
+    def streams(self, texts: Sequence[str], mode: Mode) -> list[tuple[str, str]]: ...
+
+    def route_cost(self, text: str) -> int:
+        """What the cheapest route through the text costs."""

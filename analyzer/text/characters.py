@@ -1,0 +1,64 @@
+"""What each character is and what it folds to.
+
+The table ships with qieci, because `unicodedata` differs between Python versions and every
+machine must cut an index's queries the same way.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import NamedTuple
+
+from analyzer.settings import Folding
+from analyzer.text.data import read_table
+
+CODE_POINTS = 0x110000
+
+# Kinds of character. Those from HAN on begin a unit.
+SPACE = 0
+PUNCTUATION = 1
+MARK = 2  # belongs to the character before it
+TONE = 3  # a skin tone: a mark after an emoji, an emoji elsewhere
+HAN = 4
+LETTER = 5
+DIGIT = 6
+SYLLABLE = 7  # a letter of a script written without spaces, such as kana, and Hangul
+EMOJI = 8  # and any other symbol worth finding
+FLAG = 9  # half of a flag
+
+
+class Characters(NamedTuple):
+    kinds: bytes  # by code point
+    folds: dict[int, str]  # for `str.translate`; a character may fold to none or to several
+
+
+@cache
+def load_characters(folding: Folding) -> Characters:
+    return parse_characters(read_table("characters"), folding)
+
+
+def parse_characters(table: str, folding: Folding) -> Characters:
+    kinds = bytearray()
+    steps: dict[str, dict[int, str]] = {name: {} for name in Folding._fields}
+    for row in table.splitlines():
+        name, first, second = row.split("\t")
+        if name == "kind":
+            kinds += bytes([int(second)]) * int(first)
+        else:
+            steps[name][int(first, 16)] = "".join(chr(int(code, 16)) for code in second.split())
+    chosen = [steps[name] for name in Folding._fields if getattr(folding, name)]
+    return Characters(bytes(kinds), _compose(chosen))
+
+
+def _compose(steps: list[dict[int, str]]) -> dict[int, str]:
+    """Apply the steps until nothing changes, so that folding twice equals folding once."""
+    folds = {}
+    for code in {code for step in steps for code in step}:
+        before, after = None, chr(code)
+        while after != before:
+            before = after
+            for step in steps:
+                after = after.translate(step)
+        if after != chr(code):
+            folds[code] = after
+    return folds

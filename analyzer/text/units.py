@@ -1,0 +1,62 @@
+"""The smallest findable pieces of a text, which no dictionary can change."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from analyzer.text.characters import DIGIT, HAN, LETTER, MARK, PUNCTUATION
+from analyzer.text.folding import Folded
+from analyzer.token import Token
+
+# Stands for punctuation, and for space between Han characters, so no phrase matches across them.
+BREAK = "|"
+# Servers split a term at 255 UTF-16 code units.
+LONGEST_TERM = 100
+
+_UNSENDABLE = re.compile("[\\s\ud800-\udfff]")
+
+
+def stream_term(term: str) -> str:
+    """A word as it is spelled in a stream."""
+    return _UNSENDABLE.sub("_", term[:LONGEST_TERM])
+
+
+def find_units(folded: Folded, kinds: bytes) -> list[Token]:
+    units: list[Token] = []
+    previous_start = previous_end = 0
+    for start, term_end, end in _unit_spans(kinds):
+        if units and previous_end < start:
+            between_han = kinds[previous_start] == kinds[start] == HAN
+            if between_han or PUNCTUATION in kinds[previous_end:start]:
+                units.append(_token(folded, BREAK, previous_end, start, len(units)))
+        units.append(_token(folded, folded.text[start:term_end], start, end, len(units)))
+        previous_start, previous_end = start, end
+    return units
+
+
+def _unit_spans(kinds: bytes) -> Iterator[tuple[int, int, int]]:
+    """Each unit's start, the end of its term, and its end with the marks that follow."""
+    start = 0
+    while start < len(kinds):
+        kind = kinds[start]
+        if kind < HAN:
+            start += 1
+            continue
+        run = {HAN: (), DIGIT: (DIGIT,), LETTER: (LETTER, MARK)}.get(kind, (MARK,))
+        term_end = _skip(kinds, start + 1, min(len(kinds), start + LONGEST_TERM), run)
+        end = _skip(kinds, term_end, len(kinds), (MARK,))
+        yield start, term_end, end
+        start = end
+
+
+def _skip(kinds: bytes, at: int, limit: int, allowed: tuple[int, ...]) -> int:
+    while at < limit and kinds[at] in allowed:
+        at += 1
+    return at
+
+
+def _token(folded: Folded, term: str, start: int, end: int, position: int) -> Token:
+    # A unit inside what one character folded to covers that whole character.
+    origins = folded.origins
+    return Token(term, origins[start], max(origins[end], origins[end - 1] + 1), position)

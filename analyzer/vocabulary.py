@@ -1,0 +1,52 @@
+"""Gathers the user's words from arguments and files, refusing those that cannot be matched."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from analyzer.arguments import check_many
+from analyzer.errors import InputError
+from analyzer.settings import MAX_ENTRY_LENGTH, Entry
+
+FilePath = str | os.PathLike[str]
+Fold = Callable[[str], str]
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
+
+
+def checked_words(words: Iterable[str], fold: Fold) -> Iterator[str]:
+    check_many("words", words)
+    for word in words:
+        if not isinstance(word, str):
+            raise InputError(f"a word must be a str, not {word!r}")
+        if fault := _fault(word.strip(), fold):
+            raise InputError(fault)
+        yield word.strip()
+
+
+def checked_entries(
+    paths: Iterable[FilePath] | FilePath, encoding: str | None, fold: Fold
+) -> Iterator[Entry]:
+    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        from analyzer.reading.wordlists import read_entries
+
+        for line, entry in read_entries(path, encoding):
+            if fault := _fault(entry.word, fold):
+                raise InputError(f"{path}, line {line}: {fault}")
+            yield entry
+
+
+def _fault(word: str, fold: Fold) -> str | None:
+    folded = fold(word)
+    if len(folded) > MAX_ENTRY_LENGTH:
+        return (
+            f"the word {word[:12]!r}… has {len(folded):,} characters, past the limit of "
+            f"{MAX_ENTRY_LENGTH}: shorten or remove it"
+        )
+    if not folded.strip():
+        return f"the word {word!r} is empty: remove it"
+    if _UNPRINTABLE.search(word):
+        return f"the word {word!r} holds a control character or a lone surrogate: remove that"
+    return None

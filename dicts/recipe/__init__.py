@@ -1,0 +1,1 @@
+"""Derives the shipped tables: `python -m dicts.recipe`."""

@@ -1,0 +1,76 @@
+"""The options that describe an analyser, alike in every command that makes one."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+import click
+
+from analyzer import Analyzer
+from analyzer.settings import DEFAULT_METHOD
+
+_OPTIONS = (
+    click.option(
+        "--dict",
+        "dictionaries",
+        metavar="FILE",
+        multiple=True,
+        help="Words that always come out whole, as lines of: word [count] [tag].",
+    ),
+    click.option(
+        "--lexicon",
+        "lexicons",
+        metavar="FILE",
+        multiple=True,
+        help="A large word list that competes with the built-in words.",
+    ),
+    click.option("--word", "words", metavar="WORD", multiple=True, help="Pin one word."),
+    click.option("--no-hmm", is_flag=True, help="Do not guess unknown words."),
+    click.option("--method", metavar="NAME", help="Another way to cut; see `qieci train --help`."),
+    click.option("--model", metavar="FILE", help="A model made by `qieci train`."),
+    click.option("--encoding", metavar="NAME", help="The files' encoding. Default: detected."),
+)
+
+
+@dataclass(frozen=True)
+class AnalyzerOptions:
+    dictionaries: tuple[str, ...] = ()
+    lexicons: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    no_hmm: bool = False
+    method: str | None = None
+    model: str | None = None
+    encoding: str | None = None
+
+    @property
+    def given(self) -> bool:
+        """Whether anything but the default analyser was asked for."""
+        return self != AnalyzerOptions(encoding=self.encoding)
+
+    def build(self) -> Analyzer:
+        return Analyzer(
+            self.words,
+            self.dictionaries,
+            self.lexicons,
+            hmm=not self.no_hmm,
+            method=self.method or DEFAULT_METHOD,
+            model=self.model,
+            encoding=self.encoding,
+        )
+
+
+def analyzer_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options to a command, which receives them together as `analysis`."""
+
+    @functools.wraps(command)
+    def gather(*arguments: Any, **options: Any) -> Any:
+        chosen = {field.name: options.pop(field.name) for field in fields(AnalyzerOptions)}
+        return command(*arguments, analysis=AnalyzerOptions(**chosen), **options)
+
+    decorated: Callable[..., Any] = gather
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
