@@ -1,0 +1,1 @@
+"""Files as people keep them: source (bytes) -> decoding (text) -> lines -> sheets -> word lists."""

@@ -1,0 +1,112 @@
+"""Which encoding a sample of bytes is in.
+
+Most short GBK texts also decode as Big5, and some as UTF-8, so that decoding proves nothing.
+Each reading is priced in bits by how common its characters are. The cheapest wins if it is
+well ahead of the others, and of the guess that the encoding is one we do not know.
+"""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections import Counter
+from functools import cache
+from importlib import resources
+from typing import NamedTuple
+
+_ASCII_BITS = 6
+_PUNCTUATION_BITS = 9
+_RARE_BITS = 21
+_BROKEN_BITS = 30  # a control character, or a byte that does not decode
+_OTHER_SCRIPT_BITS = 3  # on top, for a traditional character in GBK or a simplified one in Big5
+_UNKNOWN_BITS_PER_BYTE = 6.7
+_UNKNOWN_HANDICAP = 14
+_MARGIN_BITS = 7
+
+# Each with its handicap in bits: GBK files are commoner than Big5 ones.
+_NARROW = {"utf-8": 0, "gb18030": 0, "cp950": 2}
+_WIDE = {"utf-8": 0, "utf-16-le": 0, "utf-16-be": 0}
+_PUNCTUATION = "\u3000，。、；：？！“”‘’（）《》「」『』【】—…·～％－／．０１２３４５６７８９"
+
+# What two-byte UTF-8 looks like when it is meant: accents in Latin words, a Greek or Cyrillic
+# word, a symbol. GBK that happens to be valid UTF-8 (小说 is "С˵") jumps between alphabets.
+_TWO_BYTE_RUN = re.compile("[\x80-\u07ff]+")
+_MEANT = re.compile(
+    "(?:(?<=[A-Za-z])[À-ɏ\u0300-\u036f]+|[À-ɏ]+(?=[A-Za-z])|[\xa0-ÿ]|[\xa0-¿]+"
+    "|[Α-ω]|[Ά-Ώ]?[Α-Ω]*[ά-ώ]*|[ЁЄІЇА-Я]*[а-џ]*|[\u05d0-\u05ea]{3,}|[\u0600-\u06ff]{3,})"
+    "(?![\x80-\u07ff])"
+)
+
+
+class Verdict(NamedTuple):
+    """`encoding` is None when the sample does not settle it; `rivals` then fit about equally."""
+
+    encoding: str | None
+    rivals: tuple[str, ...] = ()
+
+
+def detect(sample: bytes, *, whole: bool, wide: bool = False, cut: bool = False) -> Verdict:
+    """Judge a sample with no byte-order mark. `wide` asks whether it is UTF-16.
+
+    Unless the sample is `whole`, more can be read, so the winner must be twice as far ahead.
+    A `cut` sample may end in the middle of a character.
+    """
+    as_utf8 = _decode(sample, "utf-8", cut)
+    valid_utf8 = "\ufffd" not in as_utf8.replace("\ufffd", "", sample.count(b"\xef\xbf\xbd"))
+    if valid_utf8 and not wide and _looks_meant(as_utf8):
+        return Verdict("utf-8")
+
+    prices = {
+        encoding: handicap + _price(_decode(sample, encoding, cut), encoding)
+        for encoding, handicap in (_WIDE if wide else _NARROW).items()
+    }
+    best, second = sorted(prices, key=prices.__getitem__)[:2]
+    if prices[best] > _price_unknown(sample):
+        return Verdict("utf-8" if valid_utf8 and not wide else None)
+    if prices[second] - prices[best] < _MARGIN_BITS * (1 if whole else 2):
+        return Verdict(None, (best, second))
+    return Verdict(best)
+
+
+def is_common(text: str) -> bool:
+    """Whether every character is an everyday Chinese one."""
+    return all(character in _bits("utf-8") for character in text)
+
+
+def _decode(sample: bytes, encoding: str, cut: bool) -> str:
+    return codecs.getincrementaldecoder(encoding)("replace").decode(sample, not cut)
+
+
+def _looks_meant(text: str) -> bool:
+    wider = re.findall("[^\x00-\u07ff]", text)
+    if len(wider) > 2 or (wider and not _TWO_BYTE_RUN.search(text)):
+        return True
+    runs = list(_TWO_BYTE_RUN.finditer(text))
+    meant = sum(bool(_MEANT.match(text, run.start())) for run in runs)
+    return bool(runs) and meant >= 0.8 * len(runs)
+
+
+def _price(text: str, encoding: str) -> float:
+    bits = _bits(encoding)
+    return sum(bits.get(character, _RARE_BITS) * n for character, n in Counter(text).items())
+
+
+def _price_unknown(sample: bytes) -> float:
+    high = len(sample.translate(None, bytes(range(0x20, 0x7F)) + b"\t\n\r"))
+    return _UNKNOWN_HANDICAP + _ASCII_BITS * (len(sample) - high) + _UNKNOWN_BITS_PER_BYTE * high
+
+
+@cache
+def _bits(encoding: str) -> dict[str, float]:
+    """-log2 of each character's share of text in this encoding."""
+    bits: dict[str, float] = dict.fromkeys([*map(chr, range(0x20)), "\ufffd"], _BROKEN_BITS)
+    bits |= dict.fromkeys([*map(chr, range(0x20, 0x7F)), *"\t\n\r"], _ASCII_BITS)
+    bits |= dict.fromkeys(_PUNCTUATION, _PUNCTUATION_BITS)
+    table = resources.files("analyzer.reading").joinpath("character_bits.tsv")
+    for row in table.read_text(encoding="utf-8").splitlines():
+        price, simplified, traditional = row.split("\t")
+        for characters, foreign_to in ((simplified, "cp950"), (traditional, "gb18030")):
+            total = int(price) + _OTHER_SCRIPT_BITS * (encoding == foreign_to)
+            for character in characters:
+                bits[character] = min(total, bits.get(character, total))
+    return bits

@@ -1,0 +1,117 @@
+"""Lines of comma-, semicolon- or tab-separated text to rows of cells."""
+
+from __future__ import annotations
+
+import csv
+import re
+import unicodedata
+from collections import Counter, deque
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from analyzer.reading.decoding import UNDECODABLE, is_undecodable
+from analyzer.reading.lines import LONGEST_LINE
+
+HEAD_ROWS = 50  # how far down a header is looked for
+PADDING = " \t\xa0"
+
+_DELIMITERS = ",\t;"
+_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?', re.IGNORECASE)  # Excel's own first line
+
+
+class Row(NamedTuple):
+    """A row that is not empty. With a `problem`, its one cell is the line as it was read."""
+
+    line: int
+    cells: list[Any]
+    problem: str | None = None
+
+
+def column_key(name: object) -> str:
+    """A column's name without what people vary: case, width, spaces, `_` and `-`."""
+    return re.sub(
+        r"(?<=\S)[\s_-]+", "", unicodedata.normalize("NFKC", str(name)).strip()
+    ).casefold()
+
+
+def count_named(row: Row, keys: Collection[str]) -> int:
+    """How many of the column keys the row names."""
+    short = (cell for cell in row.cells if isinstance(cell, str) and len(cell) < 200)
+    return len({column_key(cell) for cell in short}.intersection(keys))
+
+
+def split_rows(lines: Iterable[str], columns: Collection[str] = ()) -> Iterator[Row]:
+    """Rows with their padding trimmed. The `columns` expected help to tell the delimiter."""
+    # The limit is the process's, and 128 KB by default. It is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
+    lines = iter(lines)
+    head = list(islice(lines, 4 * HEAD_ROWS))
+    if head and (declared := _DECLARED_DELIMITER.fullmatch(head[0])):
+        head[0], delimiter = "", declared[1]
+    else:
+        keys = {column_key(column) for column in columns}
+        delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(head, delimiter, keys))
+    return _parse(chain(head, lines), delimiter)
+
+
+def _fit(head: list[str], delimiter: str, keys: Collection[str]) -> tuple[int, int, int]:
+    """The best delimiter shows the expected header; failing that, the most rows of one width."""
+    rows = list(islice(_parse(iter(head), delimiter), HEAD_ROWS))
+    named, width = max(((count_named(row, keys), len(row.cells)) for row in rows), default=(0, 0))
+    if named:
+        return named, width, 0
+    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    # Prose is full of commas, so a tab wins a tie.
+    return 0, max(widths.values(), default=0), delimiter == "\t"
+
+
+def _parse(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
+    """A stray quote costs its own line only: the lines that it swallowed are read again."""
+    again: deque[str] = deque()
+    taken: list[str] = []
+
+    def feed() -> Iterator[str]:
+        while (line := again.popleft() if again else next(lines, None)) is not None:
+            taken.append(line)
+            yield line + "\n"
+
+    number = 1
+    while True:
+        try:
+            for cells in csv.reader(
+                feed(), delimiter=delimiter, skipinitialspace=True, strict=True
+            ):
+                if any(map(is_undecodable, taken)):
+                    yield Row(number, ["\n".join(taken)], UNDECODABLE)
+                elif any(cells := [cell.strip(PADDING) for cell in cells]):
+                    yield Row(number, cells)
+                number += len(taken)
+                taken.clear()
+            return
+        except csv.Error:
+            row, used = _misquoted(taken, number, delimiter)
+            yield row
+            again.extendleft(reversed(taken[used:]))
+            number += used
+            taken.clear()
+
+
+def _misquoted(lines: list[str], number: int, delimiter: str) -> tuple[Row, int]:
+    """The row that strict quoting refused, and how many lines it takes."""
+    line = lines[0]
+    if is_undecodable(line):
+        return Row(number, [line], UNDECODABLE), 1
+    # Spaces after a closing quote are only padding.
+    tidy = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', "\n".join(lines))
+    try:
+        (cells,) = csv.reader([tidy], delimiter=delimiter, skipinitialspace=True, strict=True)
+        if not is_undecodable(tidy):
+            return Row(number, [cell.strip(PADDING) for cell in cells]), len(lines)
+    except csv.Error:
+        pass
+    # Databases write tab-separated text with no quoting at all: there a quote is text.
+    cells = line.split(delimiter)
+    if delimiter == "\t" or all(cell.count('"') % 2 == 0 for cell in cells):
+        return Row(number, [cell.strip(PADDING) for cell in cells]), 1
+    return Row(number, [line], 'has a quote that is not closed; write a quote in a cell as ""'), 1

@@ -1,0 +1,75 @@
+"""The bytes of a file or of standard input, unpacked, in blocks as they arrive."""
+
+from __future__ import annotations
+
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import nullcontext
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from analyzer.errors import InputError
+
+Source = str | os.PathLike[str]
+STANDARD_INPUT = "-"
+
+_BLOCK = 1 << 16
+_GZIP = b"\x1f\x8b"
+
+
+def source_name(source: Source) -> str:
+    """What messages call the source."""
+    return "standard input" if source == STANDARD_INPUT else os.fspath(source)
+
+
+def source_suffix(source: Source) -> str:
+    """The suffix that tells the format: `.csv` for `Goods.CSV.gz`."""
+    return Path(os.fspath(source).lower().removesuffix(".gz")).suffix
+
+
+def read_bytes(source: Source) -> Iterator[bytes]:
+    """Non-empty blocks. Gzip is known by its first bytes, so it works on a pipe too."""
+    name = source_name(source)
+    try:
+        with nullcontext(sys.stdin.buffer) if source == STANDARD_INPUT else _open(source) as file:
+            stream: Any = file
+            blocks = iter(lambda: stream.read1(_BLOCK), b"")
+            first = next(blocks, b"")
+            if first == _GZIP[:1]:
+                first += next(blocks, b"")
+            if first.startswith(_GZIP):
+                yield from _unpack(chain([first], blocks), name)
+            elif first:
+                yield from chain([first], blocks)
+    except FileNotFoundError:
+        raise InputError(f"{name}: there is no such file; check the path") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read ({error.strerror or error})") from error
+
+
+def _open(source: Source) -> Any:
+    if Path(source).is_dir():
+        raise InputError(f"{source_name(source)}: is a folder; name a file in it")
+    return Path(source).open("rb")
+
+
+def _unpack(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Unlike `gzip.open`, this does not wait for a full buffer from a slow pipe."""
+    member = zlib.decompressobj(wbits=31)
+    try:
+        for packed in blocks:
+            while packed:
+                if member.eof:
+                    if not (packed := packed.lstrip(b"\0")):
+                        break
+                    member = zlib.decompressobj(wbits=31)
+                if block := member.decompress(packed, _BLOCK):
+                    yield block
+                packed = member.unused_data if member.eof else member.unconsumed_tail
+    except zlib.error as error:
+        raise InputError(f"{name}: the gzip data is damaged ({error}); copy it again") from error
+    if not member.eof:
+        raise InputError(f"{name}: the gzip data is cut short; copy it again")

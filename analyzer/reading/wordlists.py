@@ -1,0 +1,152 @@
+"""Word lists: `word [count] [tag]` on each line, or in the columns of a sheet.
+
+A word may hold spaces, so where it ends is a judgement; docs/files.md has the rules.
+There are no comments: `#` starts many a word.
+"""
+
+from __future__ import annotations
+
+import re
+import warnings
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from analyzer.errors import InputError
+from analyzer.reading.lines import read_lines
+from analyzer.reading.sheets import HEAD_ROWS, Row, column_key, split_rows
+from analyzer.reading.source import Source, source_name, source_suffix
+from analyzer.reading.workbooks import WORKBOOK_SUFFIXES, read_sheets
+from analyzer.settings import Entry
+
+_HABIT_LINES = 1000
+_COLUMNS = (
+    ("word", "words", "term", "词", "词语", "词条", "詞", "詞語"),
+    ("count", "freq", "frequency", "词频", "詞頻"),
+    ("tag", "pos", "词性", "詞性"),
+)
+# The Peking University tags as jieba extends them, then LAC's, Penn's and UD's for names.
+_TAG = re.compile(
+    "[a-z]|[abdmnrtvy]g|[ADMNRTV]g|a[dn]|df|mq|n[rstwxz]|nr(?:t|fg|f)|r[rz]|u[dgjlvz]|v[dinq]|zg"
+    "|eng|PER|LOC|ORG|TIME|NN|NR|NOUN|PROPN"
+)
+# After a Latin word, most of those are more likely its last part: "plan b", "pop up ad".
+_TAG_AFTER_LATIN = re.compile("n|n[rstwxz]|nr(?:t|fg|f)|eng|PER|LOC|ORG|NOUN|PROPN")
+_OWN_TAG = re.compile("[a-z][a-z_]*")
+_COUNT = re.compile(r"(\d{1,18}|\d{1,3}(?:,\d{3}){1,5})(?:\.0+)?")
+_QUOTED = re.compile(r'"((?:[^"]|"")+)"(?:\s+(.*))?')
+
+
+def read_entries(path: Source, encoding: str | None = None) -> Iterator[tuple[int, Entry]]:
+    """Each entry with its line number. Empty lines are passed over."""
+    name, suffix = source_name(path), source_suffix(path)
+    if suffix in WORKBOOK_SUFFIXES:
+        for _, rows in read_sheets(path):
+            yield from _from_rows(rows, name)
+    elif suffix in (".csv", ".tsv"):
+        yield from _from_rows(split_rows(read_lines(path, encoding), [*chain(*_COLUMNS)]), name)
+    else:
+        yield from _from_lines(read_lines(path, encoding), name)
+
+
+def _from_lines(lines: Iterator[str], name: str) -> Iterator[tuple[int, Entry]]:
+    head = list(islice(lines, _HABIT_LINES))
+    habits = _counting_habits(head)
+    warned = False
+    for number, line in enumerate(chain(head, lines), 1):
+        if not (line := line.strip()):
+            continue
+        if line[0] == '"' and (quoted := _QUOTED.fullmatch(line)):
+            cells = [quoted[1].replace('""', '"'), *(quoted[2] or "").split()]
+            entry = _from_cells(cells, name, number)
+        elif "\t" in line:
+            entry = _from_cells(line.split("\t"), name, number)
+        else:
+            entry = _split(line)
+            if _may_be_a_model_number(entry) and habits != {True}:
+                # A single Latin word comes out whole anyway, so it has no use for a count.
+                if habits == {False} or " " not in entry.word:
+                    entry = Entry(line, None, None)
+                if habits != {False} and not warned:
+                    warned = True
+                    warnings.warn(
+                        f"{name}, line {number}: read {line!r} as the word {entry.word!r}; to be "
+                        "sure, put the word in double quotes, or a tab before its count",
+                        stacklevel=2,
+                    )
+        yield number, entry
+
+
+def _counting_habits(lines: list[str]) -> set[bool]:
+    """Whether the lines that leave no doubt have a count after a space: all, none or some."""
+    entries = (_split(line.strip()) for line in lines if line.strip() and "\t" not in line.strip())
+    return {entry.count is not None for entry in entries if not _may_be_a_model_number(entry)}
+
+
+def _may_be_a_model_number(entry: Entry) -> bool:
+    """As in "iPhone 15"."""
+    return entry.count is not None and entry.tag is None and _ends_in_latin(entry.word)
+
+
+def _ends_in_latin(word: str) -> bool:
+    return word[-1].isascii() and word[-1].isalpha()
+
+
+def _split(line: str) -> Entry:
+    """Take a tag, then a count, from the end of a line that has only spaces to go by."""
+    parts = line.rsplit(None, 1)
+    if len(parts) == 1:
+        return Entry(line, None, None)
+    rest, last = parts
+    if (count := _count(last)) is not None:
+        return Entry(rest, count, None)
+    parts = rest.rsplit(None, 1)
+    if len(parts) == 2 and (count := _count(parts[1])) is not None:
+        word = parts[0]
+        if _TAG.fullmatch(last) or (_OWN_TAG.fullmatch(last) and not _ends_in_latin(word)):
+            return Entry(word, count, last)
+    elif (_TAG_AFTER_LATIN if _ends_in_latin(rest) else _TAG).fullmatch(last):
+        return Entry(rest, None, last)
+    return Entry(line, None, None)
+
+
+def _count(text: str) -> int | None:
+    if text.isdecimal() and len(text) <= 18:
+        return int(text)
+    found = _COUNT.fullmatch(text)
+    return int(found[1].replace(",", "")) if found else None
+
+
+def _from_cells(cells: list[str], name: str, number: int) -> Entry:
+    """The first cell is the word as it stands. A count and a tag follow in either order."""
+    count = tag = None
+    for cell in " ".join(cells[1:]).split():
+        if count is None and (count := _count(cell)) is not None:
+            continue
+        if tag is not None or not cell[0].isalpha():
+            raise InputError(
+                f"{name}, line {number}: {cell!r} is not a count or a tag; "
+                "write `word [count] [tag]`, with a whole number for the count"
+            )
+        tag = cell
+    if not (word := cells[0].strip()):
+        raise InputError(f"{name}, line {number}: has no word; write one, or remove the line")
+    return Entry(word, count, tag)
+
+
+def _from_rows(rows: Iterator[Row], name: str) -> Iterator[tuple[int, Entry]]:
+    head = list(islice(rows, HEAD_ROWS))
+    places: list[int] = []
+    for at, row in enumerate(head):
+        keys = [column_key(cell) for cell in row.cells]
+        found = [[i for i, key in enumerate(keys) if key in names][:1] for names in _COLUMNS]
+        # Further down, a lone "word" or "词语" is an entry like any other.
+        if found[0] and (at == 0 or found[1] or found[2]):
+            places, head = [*chain(*found)], head[at + 1 :]
+            break
+    for row in chain(head, rows):
+        if row.problem:
+            raise InputError(f"{name}, line {row.line}: {row.problem}")
+        cells = [str(cell) for cell in row.cells]
+        if places:
+            cells = [cells[place] if place < len(cells) else "" for place in places]
+        yield row.line, _from_cells(cells, name, row.line)

@@ -1,0 +1,98 @@
+"""Which format a source is in, and the reader for it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+from analyzer import InputError
+from analyzer.reading.decoding import read_blocks
+from analyzer.reading.lines import split_lines
+from analyzer.reading.sheets import column_key, count_named, split_rows
+from analyzer.reading.source import STANDARD_INPUT, Source, source_name, source_suffix
+from analyzer.reading.workbooks import WORKBOOK_SUFFIXES
+from index_tools.records.json_values import ARRAY_START, read_json_lines, read_json_values
+from index_tools.records.record import Malformed, Record
+from index_tools.records.tables import read_table, read_workbook
+from index_tools.records.texts import read_folder, read_text_file, read_text_lines
+
+FORMATS = ("json", "csv", "xlsx", "text")
+
+_BY_SUFFIX = {
+    **dict.fromkeys((".json", ".jsonl", ".ndjson"), "json"),
+    **dict.fromkeys((".csv", ".tsv"), "csv"),
+    **dict.fromkeys(WORKBOOK_SUFFIXES, "xlsx"),
+}
+_HEAD = 4096  # characters that the format is told from
+_TITLE_LINES = 5
+_LOOKS_LIKE_JSON = re.compile(r'\s*(\[\s*)?\{\s*["}]|\s*\[\s*\]\s*$')
+_OBJECT_OVER_LINES = re.compile(r'\s*\{(\s*\n\s*"|[^\n]*[,\[{] *\n\s+")')
+
+
+def read_records(
+    source: Source,
+    *,
+    fields: Sequence[str] = (),
+    id_field: str | None = None,
+    encoding: str | None = None,
+    format: str | None = None,
+) -> Iterator[Record | Malformed]:
+    """Stream the records of a file, a folder, or standard input for "-".
+
+    `fields` and `id_field` are the names that the caller will look for. They find a sheet's
+    header, and its columns take their spelling. A record that cannot be read is yielded as
+    `Malformed`; a source that cannot be read at all raises `InputError`.
+    """
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
+    name, suffix = source_name(source), source_suffix(source)
+    format = format or _BY_SUFFIX.get(suffix)
+    if source != STANDARD_INPUT and Path(source).is_dir():
+        yield from read_folder(Path(source), encoding)
+    elif format is None and suffix in (".md", ".markdown") and Path(source).is_file():
+        yield read_text_file(Path(source), Path(source).as_posix(), encoding)
+    elif format == "xlsx":
+        yield from read_workbook(source, fields, id_field)
+    else:
+        head, blocks = _peek(read_blocks(source, encoding))
+        wanted = [*fields, id_field] if id_field else fields
+        format = format or _sniff(head, wanted)
+        if format == "json" and _spans_lines(head):
+            yield from read_json_values(blocks, name)
+        elif format == "json":
+            yield from read_json_lines(split_lines(blocks, name), name)
+        elif format == "csv":
+            rows = split_rows(split_lines(blocks, name), wanted)
+            yield from read_table(rows, name, fields, id_field)
+        else:
+            yield from read_text_lines(split_lines(blocks, name), name)
+
+
+def _peek(blocks: Iterator[str]) -> tuple[str, Iterator[str]]:
+    head = ""
+    while len(head) < _HEAD and (block := next(blocks, "")):
+        head += block
+    return head[:_HEAD], chain([head], blocks)
+
+
+def _sniff(head: str, wanted: Sequence[str]) -> str:
+    """For standard input and `.txt`, which is also what Excel calls its tab-separated export."""
+    lines = [line for line in head.split("\n") if line.strip()][:_TITLE_LINES]
+    if _LOOKS_LIKE_JSON.match(head) or sum(line.startswith('{"') for line in lines) > 1:
+        return "json"
+    keys = {column_key(field) for field in wanted}
+    for at, row in enumerate(split_rows(lines, wanted)):
+        # Below the first line, a lone "text" is a line of text.
+        if count_named(row, keys) and (at == 0 or len(row.cells) > 1):
+            return "csv"
+    return "text"
+
+
+def _spans_lines(head: str) -> bool:
+    """Whether JSON must be read by its brackets: it is not simply a value on each line."""
+    if ARRAY_START.match(head):
+        first, _, rest = head.strip().partition("\n")
+        return not (first.rstrip().endswith("]") and rest.lstrip().startswith("{"))
+    return bool(_OBJECT_OVER_LINES.match(head))
