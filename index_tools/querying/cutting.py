@@ -1,0 +1,127 @@
+"""A query cut into units and words, and the search for listed expressions in it."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from analyzer import Analyzer, InputError, Token
+from analyzer.text.units import BREAK, stream_term
+
+MAX_QUERY_LENGTH = 10_000
+
+
+class Span(NamedTuple):
+    """A word or an expression of the query, which covers `units[start:end]`."""
+
+    term: str
+    start: int
+    end: int
+
+
+class CutQuery:
+    """`units` are the terms of the character stream; `words` are the exact words among them."""
+
+    def __init__(self, analyzer: Analyzer, text: str) -> None:
+        check_query(text)
+        self.text = text
+        self._analyzer = analyzer
+        tokens = analyzer.units(text)
+        self.units = tuple(token.term for token in tokens)
+        self._solid = [token for token in tokens if token.term != BREAK]
+        self._starts = [token.start for token in self._solid]
+        self._ends = [token.end for token in self._solid]
+        self.words = self._spans("exact")
+
+    @cached_property
+    def subwords(self) -> list[Span]:
+        """The exact words and the words inside them."""
+        return self._spans("search")
+
+    def run(self, span: Span) -> tuple[str, ...]:
+        """The units that a span covers."""
+        return self.units[span.start : span.end]
+
+    def _spans(self, mode: str) -> list[Span]:
+        spans = []
+        for token in self._analyzer.tokens(self.text, mode):
+            if covered := self._covered(token):
+                spans.append(Span(stream_term(token.term), *covered))
+        return spans
+
+    def _covered(self, token: Token) -> tuple[int, int] | None:
+        first, end = bisect_left(self._starts, token.start), bisect_right(self._ends, token.end)
+        if first >= end:
+            return None
+        return self._solid[first].position, self._solid[end - 1].position + 1
+
+    @cached_property
+    def spelling(self) -> tuple[str, list[int | None]]:
+        """The folded text without white space, and each character's unit. Symbols have none."""
+        pieces: list[str] = []
+        owners: list[int | None] = []
+        done = 0
+        for token in [*self._solid, Token("", len(self.text), len(self.text), 0)]:
+            if token.start > done:
+                pieces.append(spell(self._analyzer, self.text[done : token.start]))
+                owners += [None] * len(pieces[-1])
+            pieces.append(token.term)
+            owners += [token.position] * len(token.term)
+            done = token.end
+        return "".join(pieces), owners
+
+
+class Expressions:
+    """Spellings to look for in queries. Symbols count, so `c++` is not found in `c`."""
+
+    def __init__(self, spellings: Iterable[str]) -> None:
+        self._spellings = frozenset(spellings) - {""}
+        self._lengths: dict[str, set[int]] = {}
+        for spelling in self._spellings:
+            self._lengths.setdefault(spelling[0], set()).add(len(spelling))
+
+    def find(self, query: CutQuery) -> Iterator[Span]:
+        """Every occurrence that holds a unit and cuts none in half, by start, longer first."""
+        if not self._spellings:
+            return
+        text, owners = query.spelling
+
+        def inside_unit(place: int) -> bool:
+            return 0 < place < len(text) and owners[place - 1] == owners[place] is not None
+
+        for start, first in enumerate(text):
+            for length in sorted(self._lengths.get(first, ()), reverse=True):
+                end = start + length
+                if end > len(text) or text[start:end] not in self._spellings:
+                    continue
+                units = [owner for owner in owners[start:end] if owner is not None]
+                if units and not inside_unit(start) and not inside_unit(end):
+                    yield Span(text[start:end], units[0], units[-1] + 1)
+
+
+def spell(analyzer: Analyzer, text: str) -> str:
+    """The form in which expressions are compared: folded, without white space."""
+    return "".join(analyzer.fold(text).split())
+
+
+def aligned(spans: Iterable[Span], words: Iterable[Span]) -> list[Span]:
+    """The spans that start where one of the words starts and end where one ends."""
+    found = list(spans)
+    if not found:
+        return found
+    bounds = list(words)
+    starts, ends = {word.start for word in bounds}, {word.end for word in bounds}
+    return [span for span in found if span.start in starts and span.end in ends]
+
+
+def check_query(text: object) -> None:
+    """Refuse what is not a query, before any work is done on it."""
+    if not isinstance(text, str):
+        raise InputError(f"A query is a string, not {type(text).__name__}.")
+    if len(text) > MAX_QUERY_LENGTH:
+        raise InputError(
+            f"The query has {len(text):,} characters and the limit is {MAX_QUERY_LENGTH:,}: "
+            "search for a part of it."
+        )

@@ -1,0 +1,104 @@
+"""A plan as the query DSL of Elasticsearch and OpenSearch, using only their core."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from index_tools.querying.plan import (
+    AllOf,
+    AnyOf,
+    Boost,
+    Constant,
+    Ids,
+    Nothing,
+    OneOf,
+    Phrase,
+    Plan,
+    Range,
+    Sort,
+    Terms,
+    TermSet,
+)
+from index_tools.streams.fields import STREAMS_KEY
+
+Dsl = dict[str, Any]
+
+# The default of `index.max_terms_count`.
+_TERMS_PER_QUERY = 65_536
+
+
+def to_dsl(plan: Plan, exact_name: Callable[[str], str] = str) -> Dsl:
+    """`exact_name` gives the mapped field that holds a field's whole value (`brand.keyword`)."""
+
+    def translate(plan: Plan, boost: float = 1.0) -> Dsl:
+        match plan:
+            case Terms(stream, terms):
+                return _text_query("match", stream, terms, boost)
+            case Phrase(stream, terms):
+                return _text_query("match_phrase", stream, terms, boost)
+            case Boost(inner, weight):
+                return translate(inner, boost * weight)
+            case AnyOf(plans):
+                return {"bool": {"should": [translate(inner, boost) for inner in plans]}}
+            case AllOf(required, optional):
+                occurrences = {
+                    "must": [translate(inner, boost) for inner in required if _scores(inner)],
+                    "filter": [condition(inner) for inner in required if not _scores(inner)],
+                    "should": [translate(inner, boost) for inner in optional],
+                }
+                return {"bool": {name: found for name, found in occurrences.items() if found}}
+            case Nothing():
+                return {"match_none": {}}
+            case _:
+                score = plan.score * boost if isinstance(plan, Constant) else 0.0
+                return {"constant_score": {"filter": condition(plan), "boost": round(score, 6)}}
+
+    def condition(plan: Plan) -> Dsl:
+        """The plan where its score is not asked for."""
+        match plan:
+            case Constant(inner, _):
+                return condition(inner)
+            case TermSet(stream, terms):
+                return {"terms": {f"{STREAMS_KEY}.{stream}": list(terms)}}
+            case OneOf(field, values):
+                return _one_of(exact_name(field), values)
+            case Ids(ids):
+                return _one_of("_id", ids)
+            case Range(field, gt, gte, lt, lte):
+                bounds = {"gt": gt, "gte": gte, "lt": lt, "lte": lte}
+                given = {name: bound for name, bound in bounds.items() if bound is not None}
+                return {"range": {exact_name(field): given}}
+            case _:
+                return translate(plan)
+
+    return translate(plan)
+
+
+def sort_dsl(sort: Iterable[Sort], exact_name: Callable[[str], str] = str) -> list[Dsl]:
+    """The `sort` of a search request, ending with the score."""
+    keys = [
+        {exact_name(key.field): {"order": "desc" if key.descending else "asc", "missing": "_last"}}
+        for key in sort
+    ]
+    return [*keys, {"_score": {"order": "desc"}}]
+
+
+def _scores(plan: Plan) -> bool:
+    if isinstance(plan, Constant):
+        return plan.score > 0
+    return not isinstance(plan, TermSet | OneOf | Range | Ids)
+
+
+def _text_query(kind: str, stream: str, terms: tuple[str, ...], boost: float) -> Dsl:
+    text = " ".join(terms)
+    body = text if boost == 1 else {"query": text, "boost": round(boost, 6)}
+    return {kind: {f"{STREAMS_KEY}.{stream}": body}}
+
+
+def _one_of(field: str, values: tuple[object, ...]) -> Dsl:
+    parts = [
+        {"terms": {field: list(values[start : start + _TERMS_PER_QUERY])}}
+        for start in range(0, len(values), _TERMS_PER_QUERY)
+    ]
+    return parts[0] if len(parts) == 1 else {"bool": {"should": parts}}

@@ -1,0 +1,76 @@
+"""What a search returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, overload
+
+Highlights = dict[str, list[str]]
+
+
+class Hit:
+    """A document that was found. `source` is the document as it was given."""
+
+    __slots__ = ("_highlights", "id", "score", "source")
+
+    def __init__(
+        self,
+        id: str,
+        score: float,
+        source: dict[str, Any],
+        highlights: Highlights | Callable[[Mapping[str, Any]], Highlights],
+    ) -> None:
+        self.id = id
+        self.score = score
+        self.source = source
+        self._highlights = highlights
+
+    @property
+    def highlights(self) -> Highlights:
+        """Fragments by field, HTML-escaped, with matches in `<em>`. Cut when first asked for."""
+        if callable(self._highlights):
+            self._highlights = self._highlights(self.source)
+        return self._highlights
+
+    def to_json(self) -> dict[str, Any]:
+        """The hit as plain values."""
+        return {name: getattr(self, name) for name in ("id", "score", "source", "highlights")}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Hit) and self.to_json() == other.to_json()
+
+    def __reduce__(self) -> tuple[type[Hit], tuple[Any, ...]]:
+        return Hit, tuple(self.to_json().values())
+
+    def __repr__(self) -> str:
+        return f"Hit(id={self.id!r}, score={self.score!r}, source={self.source!r})"
+
+
+class Hits(Sequence[Hit]):
+    """One page of hits. `total` counts the documents found on all pages."""
+
+    def __init__(self, hits: Iterable[Hit], total: int) -> None:
+        self._hits = list(hits)
+        self.total = total
+
+    @overload
+    def __getitem__(self, index: int) -> Hit: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Hit]: ...
+    def __getitem__(self, index: int | slice) -> Hit | list[Hit]:
+        return self._hits[index]
+
+    def __len__(self) -> int:
+        return len(self._hits)
+
+    def to_json(self) -> dict[str, Any]:
+        """The page as plain values."""
+        return {"total": self.total, "hits": [hit.to_json() for hit in self]}
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Hits):
+            return (self.total, self._hits) == (other.total, other._hits)
+        return self._hits == other
+
+    def __repr__(self) -> str:
+        return f"Hits({self._hits!r}, total={self.total})"

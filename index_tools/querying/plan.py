@@ -1,0 +1,156 @@
+"""A query plan: a small tree of plain values that each backend translates.
+
+What a match means is decided before this point, so backends only have to agree on these nodes.
+`stream` is a key of a document's streams; `field` is a dotted path in the user's document.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+Scalar = str | int | float | bool
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """Any of these distinct terms. Scores the sum of their BM25."""
+
+    stream: str
+    terms: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class TermSet:
+    """Any of these terms. Scores nothing, and costs one clause however many they are."""
+
+    stream: str
+    terms: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Phrase:
+    """Two or more terms, adjacent and in order. Scores BM25."""
+
+    stream: str
+    terms: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class AllOf:
+    """Every `required` plan (one at least). Scores their sum plus the `optional` that match."""
+
+    required: tuple[Plan, ...]
+    optional: tuple[Plan, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class AnyOf:
+    """One or more of the plans. Scores the sum of those that match."""
+
+    plans: tuple[Plan, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Boost:
+    """What `plan` matches, its score multiplied by a positive weight."""
+
+    plan: Plan
+    weight: float
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    """What `plan` matches, with a fixed score. At 0 it is a filter."""
+
+    plan: Plan
+    score: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class OneOf:
+    """The field holds one of these values. Scores nothing."""
+
+    field: str
+    values: tuple[Scalar, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """The field holds a value within the bounds given (one at least). Scores nothing."""
+
+    field: str
+    gt: Scalar | None = None
+    gte: Scalar | None = None
+    lt: Scalar | None = None
+    lte: Scalar | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Ids:
+    """The documents with these ids (one at least). Scores nothing."""
+
+    ids: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Nothing:
+    """No document."""
+
+
+Plan = Terms | TermSet | Phrase | AllOf | AnyOf | Boost | Constant | OneOf | Range | Ids | Nothing
+
+
+@dataclass(frozen=True, slots=True)
+class Sort:
+    """One key of an order. Documents without the field come last; the score breaks ties."""
+
+    field: str
+    descending: bool = False
+
+
+def run_of(stream: str, terms: tuple[str, ...]) -> Plan:
+    """The terms in a row. tantivy panics on a phrase of one term."""
+    return Phrase(stream, terms) if len(terms) > 1 else Terms(stream, terms)
+
+
+def any_of(plans: Iterable[Plan]) -> Plan:
+    """`AnyOf`, without needless nesting."""
+    kept: list[Plan] = []
+    for plan in plans:
+        if isinstance(plan, AnyOf):
+            kept.extend(plan.plans)
+        elif not isinstance(plan, Nothing):
+            kept.append(plan)
+    if not kept:
+        return Nothing()
+    return kept[0] if len(kept) == 1 else AnyOf(tuple(kept))
+
+
+def all_of(required: Iterable[Plan], optional: Iterable[Plan] = ()) -> Plan:
+    """`AllOf`, without needless nesting."""
+    needed = tuple(required)
+    extra = tuple(plan for plan in optional if not isinstance(plan, Nothing))
+    if not needed or Nothing() in needed:
+        return Nothing()
+    return needed[0] if len(needed) == 1 and not extra else AllOf(needed, extra)
+
+
+def boosted(plan: Plan, weight: float) -> Plan:
+    """`Boost`, where it changes something."""
+    return plan if weight == 1 or isinstance(plan, Nothing) else Boost(plan, weight)
+
+
+def clauses(plan: Plan) -> int:
+    """The leaves that Lucene counts against its limit. A phrase of any length is one."""
+    match plan:
+        case Terms(_, terms):
+            return len(terms)
+        case AllOf(required, optional):
+            return sum(map(clauses, required + optional))
+        case AnyOf(plans):
+            return sum(map(clauses, plans))
+        case Boost(inner, _) | Constant(inner, _):
+            return clauses(inner)
+        case _:
+            return 1

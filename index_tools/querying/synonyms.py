@@ -1,0 +1,93 @@
+"""Synonym rules in Solr's format, and the other spellings that they give a query."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from analyzer import Analyzer, InputError
+from index_tools.querying.cutting import CutQuery, Expressions, Span, aligned, spell
+
+MAX_ENTRY_LENGTH = 200
+
+# Chinese keyboards and spreadsheets give the other separators.
+_SEPARATOR = re.compile(r"[,，、\t]")
+_ARROW = re.compile(r"=>|＝＞")
+_PIECE = re.compile(rf"\\(.)|({_ARROW.pattern})|({_SEPARATOR.pattern})|(.)", re.DOTALL)
+# An entry this long is hardly found by chance, wherever the query's words happen to end.
+_DISTINCTIVE_UNITS = 3
+
+
+class Rule(NamedTuple):
+    """A query that holds one of `typed` also finds each of `found`."""
+
+    typed: list[str]
+    found: list[str]
+
+
+def parse_rule(line: str) -> Rule | None:
+    """Read `a, b, c` or `a, b => c, d`. A comment or an empty line gives None."""
+    line = line.strip()
+    if line.startswith("#"):
+        return None
+    sides = [[entry for entry in map(str.strip, side) if entry] for side in _sides(line)]
+    if sides == [[]]:
+        return None
+    shown = repr(line[:60])
+    if len(sides) > 2:
+        raise InputError(f"{shown} has more than one '=>': write one rule a line")
+    if not all(sides):
+        raise InputError(f"{shown} needs words on both sides of '=>'")
+    if len(sides) == 1 and len(sides[0]) == 1:
+        raise InputError(f"{shown} has one entry only: put commas between synonyms")
+    if len(line) > MAX_ENTRY_LENGTH and any(
+        len(entry) > MAX_ENTRY_LENGTH for side in sides for entry in side
+    ):
+        raise InputError(f"{shown} has an entry of over {MAX_ENTRY_LENGTH} characters: shorten it")
+    return Rule(sides[0], sides[-1])
+
+
+def _sides(line: str) -> list[list[str]]:
+    if "\\" not in line:
+        return [_SEPARATOR.split(side) for side in _ARROW.split(line)]
+    sides = [[""]]
+    for escaped, arrow, separator, other in _PIECE.findall(line):
+        if arrow:
+            sides.append([""])
+        elif separator:
+            sides[-1].append("")
+        else:
+            sides[-1][-1] += escaped or other
+    return sides
+
+
+class Thesaurus:
+    """Rules by spelling. Entries are cut into units only when a query needs them."""
+
+    def __init__(self, analyzer: Analyzer, rules: Iterable[str]) -> None:
+        self._analyzer = analyzer
+        self._groups: dict[str, list[list[str]]] = {}
+        for rule in filter(None, map(parse_rule, rules)):
+            for entry in rule.typed:
+                self._groups.setdefault(spell(analyzer, entry), []).append(rule.found)
+        self._expressions = Expressions(self._groups)
+
+    def find(self, query: CutQuery) -> Iterator[tuple[Span, list[tuple[str, ...]]]]:
+        """Each expression of the query that has synonyms, with their units."""
+        found = list(self._expressions.find(query))
+        whole = set(aligned(found, query.words))
+        inner = set(aligned(found, query.subwords))
+        known: dict[str, list[tuple[str, ...]]] = {}
+        for span in found:
+            length = span.end - span.start
+            if span in whole or length >= _DISTINCTIVE_UNITS or (length > 1 and span in inner):
+                if span.term not in known:
+                    known[span.term] = self._units_of_synonyms(span.term)
+                if others := [units for units in known[span.term] if units != query.run(span)]:
+                    yield span, others
+
+    def _units_of_synonyms(self, spelling: str) -> list[tuple[str, ...]]:
+        entries = [entry for group in self._groups[spelling] for entry in group]
+        streams = self._analyzer.streams(list(dict.fromkeys(entries)), "exact")
+        return list(dict.fromkeys(tuple(units.split(" ")) for units, _ in streams if units))

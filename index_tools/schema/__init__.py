@@ -1,0 +1,4 @@
+"""An index's design as one immutable value, and the files that it can be read from."""
+
+from index_tools.querying.ranking import Ranking as Ranking
+from index_tools.schema.schema import Schema as Schema

@@ -1,0 +1,1 @@
+"""From a document to its streams: the space-joined terms that are indexed beside it."""
