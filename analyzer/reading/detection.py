@@ -16,16 +16,25 @@ from typing import NamedTuple
 
 _ASCII_BITS = 6
 _PUNCTUATION_BITS = 9
-_RARE_BITS = 21
+_RARE_BITS = 24
 _BROKEN_BITS = 30  # a control character, or a byte that does not decode
 _OTHER_SCRIPT_BITS = 3  # on top, for a traditional character in GBK or a simplified one in Big5
 _UNKNOWN_BITS_PER_BYTE = 6.7
 _UNKNOWN_HANDICAP = 14
-_MARGIN_BITS = 7
+_VALID_UTF8_BITS = 4  # few byte strings are valid UTF-8 by accident
+_MARGIN_BITS = 10
 
 # Each with its handicap in bits: GBK files are commoner than Big5 ones.
 _NARROW = {"utf-8": 0, "gb18030": 0, "cp950": 2}
 _WIDE = {"utf-8": 0, "utf-16-le": 0, "utf-16-be": 0}
+# Encodings that we do not offer but that pass for Chinese: handicap, letters, bits for each.
+_DECOYS = {
+    "cp1252": (2, range(0xDF, 0x100), 9),
+    "euc_kr": (14, range(0xAC00, 0xD7A4), 13),
+    "euc_jp": (14, range(0x3041, 0x30FD), 7),
+}
+_COMMON_HANGUL = "이다는의에을를하가고한지서로기사은도리자대어인시수나그있정일아요니습해들것적과으"
+_COMMON_HANGUL_BITS = 7
 _PUNCTUATION = "\u3000，。、；：？！“”‘’（）《》「」『』【】—…·～％－／．０１２３４５６７８９"
 
 # What two-byte UTF-8 looks like when it is meant: accents in Latin words, a Greek or Cyrillic
@@ -61,8 +70,11 @@ def detect(sample: bytes, *, whole: bool, wide: bool = False, cut: bool = False)
         for encoding, handicap in (_WIDE if wide else _NARROW).items()
     }
     best, second = sorted(prices, key=prices.__getitem__)[:2]
-    if prices[best] > _price_unknown(sample):
-        return Verdict("utf-8" if valid_utf8 and not wide else None)
+    unknown = _price_unknown(sample, cut)
+    if valid_utf8 and not wide and min(unknown, prices["utf-8"] - _VALID_UTF8_BITS) < prices[best]:
+        return Verdict("utf-8")
+    if unknown < prices[best]:
+        return Verdict(None)
     if prices[second] - prices[best] < _MARGIN_BITS * (1 if whole else 2):
         return Verdict(None, (best, second))
     return Verdict(best)
@@ -88,12 +100,19 @@ def _looks_meant(text: str) -> bool:
 
 def _price(text: str, encoding: str) -> float:
     bits = _bits(encoding)
-    return sum(bits.get(character, _RARE_BITS) * n for character, n in Counter(text).items())
+    rare = _BROKEN_BITS if encoding in _DECOYS else _RARE_BITS
+    return sum(bits.get(character, rare) * n for character, n in Counter(text).items())
 
 
-def _price_unknown(sample: bytes) -> float:
+def _price_unknown(sample: bytes, cut: bool) -> float:
     high = len(sample.translate(None, bytes(range(0x20, 0x7F)) + b"\t\n\r"))
-    return _UNKNOWN_HANDICAP + _ASCII_BITS * (len(sample) - high) + _UNKNOWN_BITS_PER_BYTE * high
+    return min(
+        _UNKNOWN_HANDICAP + _ASCII_BITS * (len(sample) - high) + _UNKNOWN_BITS_PER_BYTE * high,
+        *(
+            handicap + _price(_decode(sample, decoy, cut), decoy)
+            for decoy, (handicap, _, _) in _DECOYS.items()
+        ),
+    )
 
 
 @cache
@@ -109,4 +128,8 @@ def _bits(encoding: str) -> dict[str, float]:
             total = int(price) + _OTHER_SCRIPT_BITS * (encoding == foreign_to)
             for character in characters:
                 bits[character] = min(total, bits.get(character, total))
+    if encoding in _DECOYS:
+        _, letters, each = _DECOYS[encoding]
+        bits |= dict.fromkeys(map(chr, letters), each)
+        bits |= dict.fromkeys(_COMMON_HANGUL, _COMMON_HANGUL_BITS)
     return bits

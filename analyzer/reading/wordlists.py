@@ -32,7 +32,7 @@ _TAG = re.compile(
 # After a Latin word, most of those are more likely its last part: "plan b", "pop up ad".
 _TAG_AFTER_LATIN = re.compile("n|n[rstwxz]|nr(?:t|fg|f)|eng|PER|LOC|ORG|NOUN|PROPN")
 _OWN_TAG = re.compile("[a-z][a-z_]*")
-_COUNT = re.compile(r"(\d{1,18}|\d{1,3}(?:,\d{3}){1,5})(?:\.0+)?")
+_COUNT = re.compile(r"(\d{1,18}|\d{1,3}(?:,\d{3}){1,5})(?:\.00?)?")
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"(?:\s+(.*))?')
 
 
@@ -124,7 +124,7 @@ def _from_cells(cells: list[str], name: str, number: int) -> Entry:
             continue
         if tag is not None or not cell[0].isalpha():
             raise InputError(
-                f"{name}, line {number}: {cell!r} is not a count or a tag; "
+                f"{name}, line {number}: {' '.join(cells[1:]).strip()!r} is not a count and a tag; "
                 "write `word [count] [tag]`, with a whole number for the count"
             )
         tag = cell

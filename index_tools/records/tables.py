@@ -15,6 +15,7 @@ from analyzer.reading.source import Source, source_name
 from analyzer.reading.workbooks import read_sheets
 from index_tools.records.record import Malformed, Origin, Record, malformed, sheet_id
 
+_TOTAL = re.compile("(?:(?:grand )?total|[合总總][计計])[:：]?", re.IGNORECASE)
 _ROUNDED_BY_EXCEL = re.compile(r"\d(?:\.\d+)?[Ee]\+\d\d")
 
 
@@ -76,6 +77,9 @@ def read_table(
                 del document[column]
         for column in texts:
             document[column] = str(document[column])
+        if texts and _is_total(row) and all(document[c] in ("", row.cells[0]) for c in texts):
+            warnings.warn(f"{origin}: passed over as a row of totals", stacklevel=2)
+            continue
         if id_field in document:
             document[id_field] = sheet_id(document[id_field])
             if _ROUNDED_BY_EXCEL.fullmatch(document[id_field]):
@@ -90,6 +94,10 @@ def read_table(
 
 def _filled(row: Row) -> int:
     return sum(cell != "" for cell in row.cells)
+
+
+def _is_total(row: Row) -> bool:
+    return bool(_TOTAL.fullmatch(str(row.cells[0]))) and 1 < _filled(row) < len(row.cells)
 
 
 def _as_text(row: Row) -> str:

@@ -1,0 +1,93 @@
+import openpyxl
+import pytest
+
+from analyzer import InputError
+from analyzer.reading.lines import read_lines
+from analyzer.reading.wordlists import read_entries
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, name="words.txt"):
+        (tmp_path / name).write_text(text, encoding="utf-8")
+        return [tuple(entry) for _, entry in read_entries(tmp_path / name)]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("line", "entry"),
+    [
+        ("云计算", ("云计算", None, None)),
+        ("  云计算\u30005  ", ("云计算", 5, None)),
+        ("李小福 2 nr", ("李小福", 2, "nr")),
+        ("凱特琳 nz", ("凱特琳", None, "nz")),
+        ("云牧 9 brand", ("云牧", 9, "brand")),
+        ("发展 \t 1,934,814", ("发展", 1934814, None)),
+        ("Blue Harbor", ("Blue Harbor", None, None)),
+        ("Blue Harbor 10 nz", ("Blue Harbor", 10, "nz")),
+        ("Blue Harbor nz", ("Blue Harbor", None, "nz")),
+        ("plan b", ("plan b", None, None)),
+        ("Edu Trust认证 2000", ("Edu Trust认证", 2000, None)),
+        ("easy_install 3 eng", ("easy_install", 3, "eng")),
+        ("iphone 15 pro", ("iphone 15 pro", None, None)),
+        ("小米 14 Pro", ("小米 14 Pro", None, None)),
+        ("iPhone 15 300", ("iPhone 15", 300, None)),
+        ("iPhone 15\tnz\t300", ("iPhone 15", 300, "nz")),
+        ('"小米 14"', ("小米 14", None, None)),
+        ('"小米 14" 7 nz', ("小米 14", 7, "nz")),
+        ("C++ 100", ("C++", 100, None)),
+        ("#话题# 3", ("#话题#", 3, None)),
+        ("2024", ("2024", None, None)),
+        ('"', ('"', None, None)),
+    ],
+)
+def test_a_line(read, line, entry):
+    assert read(line) == [entry]
+
+
+def test_a_number_after_a_latin_word_follows_the_files_habit(read):
+    assert read("云计算\niPhone 15")[1] == ("iPhone 15", None, None)
+    assert read("云计算 5\nPython 2000")[1] == ("Python", 2000, None)
+
+
+def test_with_no_habit_the_reading_is_announced(read):
+    with pytest.warns(UserWarning, match="line 3: read 'iPhone 15' as the word 'iPhone 15'"):
+        entries = read("云计算 5\n台中\niPhone 15\nBlue Harbor 100")
+    assert entries[2:] == [("iPhone 15", None, None), ("Blue Harbor", 100, None)]
+
+
+def test_line_numbers_count_empty_lines(tmp_path):
+    (tmp_path / "w.txt").write_text("甲\n\n \n乙\n", encoding="utf-8")
+    assert [number for number, _ in read_entries(tmp_path / "w.txt")] == [1, 4]
+
+
+@pytest.mark.parametrize("line", ["词\t-5", "词\t1.5", "词\t5\t6", "词\t5\tn\tv"])
+def test_a_malformed_line_is_named(read, line):
+    with pytest.raises(InputError, match=r"words\.txt, line 2: .* is not a count"):
+        read(f"好\n{line}")
+
+
+def test_sheets(read, tmp_path):
+    expected = [("iPhone 15", 5, "nz"), ("词语", None, None)]
+    assert read("iPhone 15,5,nz\n词语,,\n", "w.csv") == expected
+    assert (
+        read("品牌词表\n词性;备注; 词语 ;词频\nnz;新;iPhone 15;5.0\n;;词语;\n", "w.csv") == expected
+    )
+    book = openpyxl.Workbook()
+    for row in (["Word", "Count", "Tag"], ["iPhone 15", 5.0, "nz"], ["词语"]):
+        book.active.append(row)
+    book.save(tmp_path / "w.xlsx")
+    assert [tuple(entry) for _, entry in read_entries(tmp_path / "w.xlsx")] == expected
+
+
+def test_every_shared_list_loads_with_no_line_dropped(shared_data):
+    paths = sorted((shared_data / "wordlists").glob("*/*"))
+    assert len(paths) > 15
+    for path in paths:
+        entries = [entry for _, entry in read_entries(path)]
+        assert len(entries) == sum(bool(line.strip()) for line in read_lines(path)), path
+        if path.parent.name == "thuocl":
+            assert all(entry.count is not None for entry in entries), path
