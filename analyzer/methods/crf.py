@@ -1,0 +1,8 @@
+"""A conditional random field: the perceptron's features, with weights that CRFsuite found.
+
+So only training needs the extra, and no native code parses a model file.
+"""
+
+from analyzer.methods.perceptron import build
+
+__all__ = ["build"]

@@ -1,0 +1,92 @@
+"""Chooses the tagger that a model calls for, and keeps from it what is not a word."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Protocol
+
+from analyzer.errors import InputError
+from analyzer.methods import neural
+from analyzer.methods.model_file import Model, blaming, read_header, read_model
+from analyzer.methods.protocol import Setup
+from analyzer.methods.registry import TAGGER
+from analyzer.tagging.built_in import OTHER, BuiltInTagger
+from analyzer.tagging.trained import TrainedTagger
+from analyzer.text.characters import load_characters
+
+_WORDS_AT_ONCE = 2_000
+
+
+class Tagger(Protocol):
+    def tag(self, words: list[str]) -> list[str]:
+        """A tag for each word. There is at least one, and none is blank."""
+
+
+class ModelTagger:
+    """Folds the words as the model's corpus was folded."""
+
+    def __init__(self, model: Model) -> None:
+        self._folds = load_characters(model.header.folding).folds
+        self._tagger: Tagger
+        if model.header.method == TAGGER:
+            self._tagger = TrainedTagger(model)
+        else:
+            self._tagger = neural.build(Setup(model.header.folding, model, {}))
+
+    def tag(self, words: list[str]) -> list[str]:
+        return self._tagger.tag([word.translate(self._folds) or word for word in words])
+
+
+def has_tags(model: str | os.PathLike[str]) -> bool:
+    return bool(read_header(model).tags)
+
+
+def tag_words(
+    words: list[str], model: str | os.PathLike[str] | None, user_tags: Mapping[str, str]
+) -> list[str]:
+    """A tag for each folded word: the user's own, else the model's or the built-in one."""
+    tagger = open_tagger(model)
+    places = [at for at, word in enumerate(words) if word.strip()]
+    tags = [OTHER] * len(words)
+    for first in range(0, len(places), _WORDS_AT_ONCE):
+        some = places[first : first + _WORDS_AT_ONCE]
+        for at, tag in zip(some, tagger.tag([words[at] for at in some]), strict=True):
+            tags[at] = user_tags.get(words[at], tag)
+    return tags
+
+
+def open_tagger(model: str | os.PathLike[str] | None) -> Tagger:
+    if model is None:
+        return _built_in()
+    try:
+        status = Path(model).stat()
+    except OSError:
+        return _read(model)  # says why it cannot
+    return _kept(Path(model).absolute(), (status.st_ino, status.st_mtime_ns, status.st_size))
+
+
+@cache
+def _built_in() -> Tagger:
+    return BuiltInTagger()
+
+
+@lru_cache(maxsize=4)
+def _kept(path: Path, edition: tuple[int, ...]) -> Tagger:
+    """A tagger is asked for with each text. It is read again only when its file has changed."""
+    return _read(path)
+
+
+def _read(path: str | os.PathLike[str]) -> Tagger:
+    model = read_model(path)
+    if not model.header.tags:
+        raise InputError(
+            f"{path} was trained for {model.header.method} and knows no tags: make a model with "
+            "`qieci train tagger` or `qieci train neural --pos`"
+        )
+    with blaming(path):
+        tagger = ModelTagger(model)
+        tagger.tag(["中文"])  # parts that do not fit together show now, not later
+    return tagger

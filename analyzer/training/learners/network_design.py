@@ -1,0 +1,78 @@
+"""Makes the network that training starts from: new, around a pretrained BERT, or from a model."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from typing import Any
+
+import torch
+
+from analyzer.errors import InputError, import_extra
+from analyzer.methods.neural import ENCODERS, HEADS
+from analyzer.methods.neural.encoders import bigrams_of
+from analyzer.methods.neural.network import Network
+from analyzer.training.job import Job
+
+_SIZES = (64, 32, 96)  # of a character, a bigram, and each direction of the reader
+_LEAST_PIECE, _MOST_PIECE = 24, 500
+# What is rarer than this trains the vector that all unknown characters, or bigrams, share.
+_LEAST_COUNT = 2
+
+
+def starting_point(job: Job, tags: int) -> tuple[dict[str, Any], Network]:
+    if job.previous:
+        design, weights = dict(job.previous.data), Network.of(job.previous).state_dict()
+    elif job.bert:
+        design, weights = _pretrained(job.bert)
+    else:
+        design = {"encoder": job.encoder or ENCODERS[0], "sizes": _SIZES}
+        design |= {"characters": [], "bigrams": [], "piece_sizes": (_LEAST_PIECE, _MOST_PIECE)}
+        weights = {}
+    design.setdefault("head", job.head or HEADS[0])
+    if design["encoder"] != "bert":
+        design |= _grown_vocabulary(job, design)
+    network = Network(design, tags)
+    with torch.no_grad():
+        for name, tensor in network.state_dict().items():
+            if name in weights:
+                tensor[: len(weights[name])] = weights[name]  # a vocabulary may have grown
+    return design, network
+
+
+def _grown_vocabulary(job: Job, design: dict[str, Any]) -> dict[str, list[str]]:
+    counts: dict[str, Counter[str]] = {"characters": Counter(), "bigrams": Counter()}
+    for example in job.examples():
+        counts["characters"].update(example.text)
+        counts["bigrams"].update(bigrams_of(example.text))
+    grown = {}
+    for name, counted in counts.items():
+        common = {item for item, count in counted.items() if count >= _LEAST_COUNT}
+        grown[name] = [*design[name], *sorted(common - set(design[name]))]
+    return grown
+
+
+def _pretrained(source: str) -> tuple[dict[str, Any], dict[str, torch.Tensor]]:
+    transformers = import_extra("transformers", "neural", "a BERT encoder")
+    try:
+        bert = transformers.AutoModel.from_pretrained(source, trust_remote_code=False)
+        tokenizer = transformers.AutoTokenizer.from_pretrained(source, trust_remote_code=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot load a BERT from {source} ({error}): give a folder that save_pretrained "
+            "wrote, with its tokenizer, or a name on the Hugging Face hub"
+        ) from error
+    tokens = {token: number for token, number in tokenizer.get_vocab().items() if len(token) == 1}
+    special = [tokenizer.cls_token_id, tokenizer.sep_token_id, tokenizer.unk_token_id]
+    if not tokens or None in special:
+        raise InputError(
+            f"the tokenizer of {source} lacks single characters or [CLS], [SEP] and [UNK]: "
+            "choose a Chinese BERT, such as bert-base-chinese"
+        )
+    config = json.loads(bert.config.to_json_string(use_diff=False))
+    config.pop("_name_or_path", None)
+    # Two places go to [CLS] and [SEP], and the RoBERTa family keeps two more.
+    most = min(_MOST_PIECE, bert.config.max_position_embeddings - 4)
+    design = {"encoder": "bert", "config": config, "tokens": tokens, "special_tokens": special}
+    design["piece_sizes"] = (min(_LEAST_PIECE, most), most)
+    return design, {f"encoder.bert.{name}": one for name, one in bert.state_dict().items()}

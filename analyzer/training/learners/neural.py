@@ -1,0 +1,131 @@
+"""Trains a network on batches of clauses of one length."""
+
+from __future__ import annotations
+
+import random
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import torch
+from torch import nn
+
+from analyzer.methods import bmes
+from analyzer.methods.model_file import Model
+from analyzer.methods.neural.network import Network, piece_sizes
+from analyzer.methods.pieces import Sizes, find_pieces
+from analyzer.training.job import Job, Learnt
+from analyzer.training.learners.network_design import starting_point
+
+_EPOCHS, _BERT_EPOCHS = 8, 3
+_RATE, _BERT_RATE = 4e-3, 3e-5
+_BATCH_CHARACTERS = 1_200
+_WARM_UP = 0.03
+_LONGEST_GRADIENT = 1.0
+
+Piece = tuple[torch.Tensor, torch.Tensor]  # what the encoder reads, and the right labels
+
+
+def learn(job: Job) -> Iterator[Learnt]:
+    tags = job.tag_set() if job.pos else ()
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(job.seed)
+        design, network = starting_point(job, len(tags))
+        for loss in _epochs(job, design, network, tags):
+            yield Learnt(Model(job.header(tags), design, network.to_arrays()), loss)
+
+
+def _epochs(
+    job: Job, design: dict[str, Any], network: Network, tags: tuple[str, ...]
+) -> Iterator[float]:
+    by_length, sentences = _pieces_by_length(job, network, piece_sizes(design), tags)
+    size = sum(length * len(pieces) for length, pieces in by_length.items())
+    epochs = job.epochs or (_BERT_EPOCHS if design["encoder"] == "bert" else _EPOCHS)
+    measure = chain_loss if design["head"] == "crf" else _softmax_loss
+    optimiser, shuffler = _Optimiser(network), random.Random(job.seed)
+    network.train()
+    for epoch in range(epochs):
+        batches, total = _batches(by_length, shuffler), 0.0
+        for step, batch in enumerate(batches):
+            numbers, labels = map(torch.stack, zip(*batch, strict=True))
+            loss = measure(network, network(numbers), labels.long())
+            optimiser.step(loss / _BATCH_CHARACTERS, (epoch + (step + 0.5) / len(batches)) / epochs)
+            total += loss.item()
+            job.advance(sentences * (step + 1) // len(batches) - sentences * step // len(batches))
+        yield total / size
+
+
+def _pieces_by_length(
+    job: Job, network: Network, sizes: Sizes, tags: tuple[str, ...]
+) -> tuple[dict[int, list[Piece]], int]:
+    by_length: dict[int, list[Piece]] = defaultdict(list)
+    tag_numbers, sentences = {tag: number for number, tag in enumerate(tags)}, 0
+    for example in job.examples():
+        words = [word[: sizes.most] for word in example.words]
+        text, labels = "".join(words), bmes.states_of(words)
+        if tags:
+            numbers = [tag_numbers[tag] for tag in example.tags]
+            labels += bmes.STATES * np.repeat(numbers, list(map(len, words))).astype(np.int32)
+        for start, end in find_pieces(text, bmes.gaps_of(words), sizes):
+            piece = network.encoder.number(text[start:end]), torch.tensor(labels[start:end])
+            by_length[end - start].append(piece)
+        sentences += 1
+    return by_length, sentences
+
+
+def _batches(by_length: dict[int, list[Piece]], shuffler: random.Random) -> list[list[Piece]]:
+    batches = []
+    for length, pieces in by_length.items():
+        shuffler.shuffle(pieces)
+        count = _BATCH_CHARACTERS // length
+        batches += [pieces[at : at + count] for at in range(0, len(pieces), count)]
+    shuffler.shuffle(batches)
+    return batches
+
+
+def _softmax_loss(_: Network, scores: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
+    return nn.functional.cross_entropy(scores.flatten(0, 1), labels.flatten(), reduction="sum")
+
+
+def chain_loss(network: Network, scores: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
+    """The CRF's negative log-likelihood. Rescaled products are far cheaper than log-sum-exps."""
+    scores = scores.double().log_softmax(2)
+    transitions = network.transitions.double()
+    right = scores.gather(2, labels[:, :, None]).sum()
+    right = right + transitions[labels[:, :-1], labels[:, 1:]].sum()
+    moves = transitions.exp() * torch.from_numpy(network.allowed)
+    reached, scales = moves.new_ones(1), []
+    for likelihoods in scores.exp().unbind(1):
+        joint = reached * likelihoods
+        scales.append(joint.sum(1, keepdim=True))
+        reached = joint / scales[-1] @ moves
+    return torch.cat(scales).log().sum() - right
+
+
+class _Optimiser:
+    """Adam, with a rate that rises briefly and then falls to nothing."""
+
+    def __init__(self, network: Network) -> None:
+        named = dict(network.named_parameters())
+        # A batch touches few of the bigrams, so only their rows are updated.
+        bigrams = named.pop("encoder.bigrams.weight", None)
+        bert = [one for name, one in named.items() if name.startswith("encoder.bert.")]
+        others = [one for name, one in named.items() if not name.startswith("encoder.bert.")]
+        self._dense = list(named.values())
+        groups = [{"params": others}, {"params": bert, "lr": _BERT_RATE}]
+        self._optimisers = [torch.optim.Adam(groups, _RATE)]
+        if bigrams is not None:
+            self._optimisers.append(torch.optim.SparseAdam([bigrams], _RATE))
+        self._rates = [
+            (group, group["lr"]) for one in self._optimisers for group in one.param_groups
+        ]
+
+    def step(self, loss: torch.Tensor, done: float) -> None:
+        for group, highest in self._rates:
+            group["lr"] = highest * min(done / _WARM_UP, 1 - done)
+        loss.backward()
+        nn.utils.clip_grad_norm_(self._dense, _LONGEST_GRADIENT)
+        for optimiser in self._optimisers:
+            optimiser.step()
+            optimiser.zero_grad()

@@ -1,0 +1,28 @@
+"""Trains the perceptron that cuts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analyzer.methods import bmes
+from analyzer.methods.chain import Chain
+from analyzer.methods.model_file import Model
+from analyzer.training.job import Job, Learnt
+from analyzer.training.learners.averaging import average_epochs
+from analyzer.training.learners.characters import TEMPLATES, Characters
+
+_EPOCHS = 10
+
+
+def learn(job: Job) -> Iterator[Learnt]:
+    characters = Characters(job)
+    if job.previous:
+        start = Chain.of(job.previous, bmes.STATES)
+    else:
+        start = Chain.blank(TEMPLATES, bmes.STATES)
+    barred = bmes.legal(np.zeros_like(start.transitions))
+    sequences = list(characters.labelled())
+    for chain, loss in average_epochs(job, start, sequences, job.epochs or _EPOCHS, barred):
+        yield Learnt(Model(job.header(), characters.data, chain.to_arrays()), loss)

@@ -1,0 +1,170 @@
+"""Reads the corpora, runs a method's learner, and keeps its best model."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from analyzer.errors import InputError
+from analyzer.methods.model_file import Model, read_header, read_model, write_model
+from analyzer.methods.protocol import Setup
+from analyzer.methods.registry import TAGGER, build, check_folding, check_suits
+from analyzer.methods.spelling import as_written
+from analyzer.settings import Folding
+from analyzer.tagging.choice import ModelTagger
+from analyzer.text import prepare
+from analyzer.training.corpus import Sentence, read_corpus, read_raw
+from analyzer.training.examples import Spool
+from analyzer.training.job import Job, Learnt
+from analyzer.training.options import COUNTING, choose_learner
+from analyzer.training.scoring import Score, Tally, score_cuts
+from analyzer.vocabulary import FilePath
+
+_FOLD_ALL = Folding()
+_LONGEST_MEAN_WORD = 6  # about 1.6 in real corpora
+
+
+class Epoch(NamedTuple):
+    """One pass over the corpus. Methods that only count, and the CRF, report a single one."""
+
+    number: int
+    loss: float | None
+    dev: Score | None
+    saved: bool
+    seconds: float  # since training began
+
+
+def train(
+    method: str,
+    corpora: Iterable[FilePath] | FilePath,
+    output: FilePath,
+    *,
+    dev: FilePath | None = None,
+    dev_split: float = 0.0,
+    epochs: int | None = None,
+    seed: int = 0,
+    resume: bool = False,
+    raw: bool = False,
+    pos: bool = False,
+    encoder: str | None = None,
+    head: str | None = None,
+    bert: FilePath | None = None,
+    folding: Folding = _FOLD_ALL,
+    encoding: str | None = None,
+    progress: Callable[[int], None] | None = None,
+    on_epoch: Callable[[Epoch], None] | None = None,
+) -> list[Epoch]:
+    """Train a model on files of `word word` or `word/tag word/tag` lines, and write it.
+
+    The model is written after each epoch; with a `dev` file, or the last `dev_split` of the
+    sentences held out, only when it is the best so far. `resume` goes on from `output`.
+    `progress` is given counts of sentences.
+    """
+    started = time.perf_counter()
+    options = {"epochs": epochs, "resume": resume, "raw": raw, "dev": dev, "dev_split": dev_split}
+    design = {"pos": pos, "encoder": encoder, "head": head, "bert": bert}
+    learner = choose_learner(method, {**options, **design})
+    previous = _previous_model(method, Path(output), folding, resume)
+    pos = pos or method == TAGGER or bool(previous and previous.header.tags)
+    advance = progress or (lambda _: None)
+
+    with closing(Spool(folding)) as spool:
+        for path in [corpora] if isinstance(corpora, str | os.PathLike) else corpora:
+            spool.extend(_read(path, encoding, raw, pos), advance)
+        size = _training_size(spool.size, dev_split)
+        if dev is not None:
+            spool.extend(_read(dev, encoding, False, pos), advance)
+        job = Job(
+            *(method, folding, lambda: spool.examples(size), previous, advance, seed, epochs),
+            *(pos, encoder, head, None if bert is None else os.fspath(bert)),
+        )
+        module = importlib.import_module(f"analyzer.training.learners.{learner}")
+        held_out = (lambda: spool.sentences(size)) if spool.size > size else None
+        history = []
+        for epoch in _keep_best(job, module.learn(job), held_out, output, started):
+            history.append(epoch)
+            if on_epoch:
+                on_epoch(epoch)
+    return history
+
+
+def _previous_model(method: str, output: Path, folding: Folding, resume: bool) -> Model | None:
+    """Also finds out now, not after an hour's work, that the model could not be written."""
+    if not (output.parent.is_dir() and os.access(output.parent, os.W_OK)):
+        raise InputError(f"cannot write {output}: name a file in a folder that you can write to")
+    if resume:
+        model = read_model(output)
+        check_suits(method, model.header.method, output)
+        check_folding(folding, model.header.folding, output)
+        return model
+    if output.exists() and not (output.is_file() and output.stat().st_size == 0):
+        try:
+            read_header(output)
+        except InputError as error:
+            raise InputError(
+                f"{output} exists and is no model that this qieci can read, so it is left alone: "
+                "remove it, or name another output"
+            ) from error
+    return None
+
+
+def _read(path: FilePath, encoding: str | None, raw: bool, pos: bool) -> Iterator[Sentence]:
+    if raw:
+        yield from read_raw(path, encoding)
+        return
+    words = characters = 0
+    for sentence in read_corpus(path, encoding, need_tags=pos):
+        words += len(sentence.words)
+        characters += sum(map(len, sentence.words))
+        yield sentence
+    if characters > _LONGEST_MEAN_WORD * words:
+        raise InputError(
+            f"{path} does not look cut, since its words have {characters / words:.0f} characters "
+            "on average: separate the words by spaces"
+        )
+
+
+def _training_size(sentences: int, dev_split: float) -> int:
+    held_out = max(1, round(sentences * dev_split)) if dev_split else 0
+    if sentences <= held_out:
+        raise InputError("no sentence is left to train on: give a larger corpus")
+    return sentences - held_out
+
+
+def _keep_best(
+    job: Job,
+    learning: Iterator[Learnt],
+    held_out: Callable[[], Iterator[Sentence]] | None,
+    output: FilePath,
+    started: float,
+) -> Iterator[Epoch]:
+    best = -1.0
+    if held_out and job.previous and job.method not in COUNTING:  # counts are always added
+        score = _score(job.previous, held_out())
+        best = score.f1
+        yield Epoch(0, None, score, True, time.perf_counter() - started)
+    for number, (model, loss) in enumerate(learning, start=1):
+        dev = _score(model, held_out()) if held_out else None
+        saved = dev is None or dev.f1 >= best
+        if saved:
+            write_model(model, output)
+            best = dev.f1 if dev else best
+        yield Epoch(number, loss, dev, saved, time.perf_counter() - started)
+
+
+def _score(model: Model, sentences: Iterator[Sentence]) -> Score:
+    method, folding, _ = model.header
+    if method == TAGGER:
+        tagger, tally = ModelTagger(model), Tally()
+        for sentence in sentences:
+            tally.add_tags(tagger.tag, sentence)
+        return tally.score()
+    split = build(method, Setup(folding, model, {})).split
+    return score_cuts(
+        lambda text: as_written(text, folding, split(*prepare(text, folding))), sentences
+    )
