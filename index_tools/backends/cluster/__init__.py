@@ -1,0 +1,1 @@
+"""Elasticsearch and OpenSearch, through the core REST API that they share."""

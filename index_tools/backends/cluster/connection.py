@@ -1,0 +1,148 @@
+"""Requests to a cluster: which product it is, retries with back-off, and plain errors."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Collection, Iterator, Mapping
+from threading import Event
+from typing import Any
+from urllib.parse import quote
+
+from index_tools.backends.access import Access
+from index_tools.backends.cluster.clients import (
+    NO_REPLY,
+    Client,
+    ElasticsearchClient,
+    OpenSearchClient,
+    Reply,
+    Request,
+    adopt,
+)
+from index_tools.backends.encoding import encode
+from index_tools.errors import ServerError
+
+PASSING_FAULTS = frozenset({NO_REPLY, 408, 429, 502, 503, 504})
+FIRST_WAIT = 0.1
+LONGEST_WAIT = 10.0
+# Someone is waiting for a search, or to learn that the URL is wrong.
+QUICK_RETRIES = 3
+_GREETING_TIMEOUT = 5.0
+_LONGEST_REASON = 400
+
+
+class Connection:
+    def __init__(self, client: Client, retries: int, owned: bool) -> None:
+        self._client = client
+        self._owned = owned
+        self.retries = retries
+
+    @classmethod
+    def through(cls, client: object, retries: int) -> Connection:
+        return cls(adopt(client), retries, owned=False)
+
+    @classmethod
+    def to(cls, access: Access, retries: int) -> Connection:
+        """Ask the server what it is. A minimal Elasticsearch answers 405, but with its header."""
+        connection = cls(ElasticsearchClient.to(access), retries, owned=True)
+        greeting = Request("GET", "/", {}, timeout=min(access.timeout, _GREETING_TIMEOUT))
+        reply = connection.send(greeting, min(retries, QUICK_RETRIES))
+        refused = reply.status in PASSING_FAULTS or reply.status == 401
+        if reply.from_elasticsearch and not refused:
+            return connection
+        connection.close()
+        if refused:
+            raise connection.error(reply)
+        # A secured OpenSearch may deny a user this page and still allow its indexes.
+        if isinstance(reply.body, dict) and ("cluster_name" in reply.body or reply.status == 403):
+            return cls(OpenSearchClient.to(access), retries, owned=True)
+        raise ServerError(
+            f"What answers at {connection} is neither Elasticsearch nor OpenSearch (HTTP "
+            f"{reply.status}). Check the URL: it names the cluster, usually on port 9200, "
+            "and a proxy must pass on the X-Elastic-Product header."
+        )
+
+    def __str__(self) -> str:
+        return self._client.address
+
+    def __enter__(self) -> Connection:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._owned:
+            self._client.close()
+
+    def call(
+        self,
+        method: str,
+        path: str,
+        body: object = None,
+        params: Mapping[str, str] | None = None,
+        *,
+        allow: Collection[int] = (),
+        retries: int | None = None,
+    ) -> Reply:
+        """A reply that is good or has a status in `allow`. A `bytes` body is JSON Lines."""
+        lines = isinstance(body, bytes)
+        encoded = body if body is None or isinstance(body, bytes) else encode(body)
+        retries = self.retries if retries is None else min(retries, self.retries)
+        reply = self.send(Request(method, path, params or {}, encoded, lines), retries)
+        if reply.status not in allow and not (reply.ok and isinstance(reply.body, dict)):
+            raise self.error(reply)
+        return reply
+
+    def send(self, request: Request, retries: int = 0) -> Reply:
+        for _ in attempts(retries):
+            reply = self._client.send(request)
+            if reply.status not in PASSING_FAULTS:
+                break
+        return reply
+
+    def error(self, reply: Reply) -> ServerError:
+        if reply.status == NO_REPLY:
+            return ServerError(
+                f"Cannot reach the server at {self}: {reply.body}. "
+                "Check the URL, and that the server is running."
+            )
+        if reply.status == 401:
+            return ServerError(
+                f"The server at {self} refused the login: the password or API key is wrong or "
+                "missing. Give --user and --password or --api-key, or set QIECI_USER and "
+                "QIECI_PASSWORD or QIECI_API_KEY."
+            )
+        verb = "denied permission" if reply.status == 403 else f"answered HTTP {reply.status}"
+        return ServerError(f"The server at {self} {verb}: {reason(reply.body)}")
+
+
+def attempts(retries: int, abandoned: Event | None = None) -> Iterator[None]:
+    """Yield at once, then after each of `retries` waits, which double and are jittered."""
+    yield
+    wait = FIRST_WAIT
+    for _ in range(retries):
+        if (abandoned or Event()).wait(wait * random.uniform(0.75, 1.25)):
+            return
+        wait = min(2 * wait, LONGEST_WAIT)
+        yield
+
+
+def path_to(*parts: str) -> str:
+    return "".join(f"/{quote(part, safe='*,', errors='replace')}" for part in parts)
+
+
+def error_type(reply: Reply) -> str | None:
+    error = reply.body.get("error") if isinstance(reply.body, dict) else None
+    return error.get("type") if isinstance(error, dict) else None
+
+
+def reason(body: Any) -> str:
+    """The telling part of an error reply: its outermost and innermost causes."""
+    error = body.get("error", body) if isinstance(body, dict) else body
+    if not isinstance(error, dict):
+        return " ".join(str(error or "no reason given").split())[:_LONGEST_REASON]
+    inner = (error.get("root_cause") or [error])[0]
+    while "caused_by" in inner:
+        inner = inner["caused_by"]
+    causes = dict.fromkeys(str(each.get("reason") or each.get("type")) for each in (error, inner))
+    return ": ".join(cause[:_LONGEST_REASON] for cause in causes)

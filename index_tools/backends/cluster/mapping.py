@@ -1,0 +1,97 @@
+"""An index's settings and mapping, and the catalogue of columns that the mapping holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from analyzer import InputError
+from index_tools.backends.columns import OBJECT, Catalogue, Column
+from index_tools.backends.protocol import Blueprint, Json
+from index_tools.streams.fields import STREAMS_KEY
+
+META_KEY = "qieci"
+# Under the reserved key: the parts of a document that the server must not look into.
+ASIDE_KEY = "aside"
+_OURS = {META_KEY: "column"}
+_DEFAULT_SETTINGS = {"index.codec": "best_compression"}
+
+
+def creation_body(blueprint: Blueprint) -> Json:
+    theirs = blueprint.mappings
+    _check_mappings(theirs)
+    streams = blueprint.stream_mapping["properties"][STREAMS_KEY]
+    aside = {ASIDE_KEY: {"type": "object", "enabled": False}}
+    reserved = {**streams, "properties": {**streams["properties"], **aside}}
+    return {
+        "settings": {**_DEFAULT_SETTINGS, **dict(_flat_settings(blueprint.settings))},
+        "mappings": {
+            "dynamic": False,
+            **theirs,
+            "_meta": {**theirs.get("_meta", {}), META_KEY: blueprint.record},
+            "properties": {**theirs.get("properties", {}), STREAMS_KEY: reserved},
+        },
+    }
+
+
+def server_guesses(mapping: Json) -> bool:
+    """Whether the user has given new fields back to the server, to map or to refuse."""
+    return str(mapping.get("dynamic", True)).lower() != "false"
+
+
+def read_catalogue(mapping: Json) -> Catalogue:
+    properties = mapping.get("properties", {})
+    return dict(_columns({name: properties[name] for name in properties.keys() - {STREAMS_KEY}}))
+
+
+def columns_mapping(columns: Catalogue) -> Json:
+    """The addition to a mapping that gives these paths their columns."""
+    return {"properties": {path: _column_mapping(column) for path, column in columns.items()}}
+
+
+def _column_mapping(column: Column) -> Json:
+    if column is OBJECT:
+        return {"type": "object"}
+    text = {"type": "keyword", "ignore_above": column.longest}
+    number = {"type": "double", "ignore_malformed": True}
+    if column.kind == "text":
+        return {**text, "meta": _OURS, "fields": {"number": number}}
+    return {**number, "meta": _OURS, "fields": {"keyword": text}}
+
+
+def _columns(properties: Json, parent: str = "") -> Iterator[tuple[str, Column]]:
+    for name, field in properties.items():
+        path, kind, forms = parent + name, field.get("type", "object"), field.get("fields", {})
+        if field.get("meta") == _OURS:
+            longest = forms.get("keyword", field)["ignore_above"]
+            yield path, Column("text" if kind == "keyword" else "number", longest)
+        elif kind == "object" and field.get("enabled", True) and "dynamic" not in field:
+            yield path, OBJECT
+            yield from _columns(field.get("properties", {}), f"{path}.")
+        else:
+            whole = [form for form in forms if kind == "text" and forms[form]["type"] == "keyword"]
+            yield path, Column("mapped", exact=".".join([path, *whole[:1]]))
+            if kind != "nested":
+                yield from _columns(field.get("properties", forms), f"{path}.")
+
+
+def _flat_settings(
+    settings: Mapping[str, object], prefix: str = ""
+) -> Iterator[tuple[str, object]]:
+    """Servers take `codec`, `index.codec` or a nested form, but not one setting twice."""
+    for name, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flat_settings(value, f"{prefix}{name}.")
+        else:
+            yield "index." + f"{prefix}{name}".removeprefix("index."), value
+
+
+def _check_mappings(mappings: Json) -> None:
+    if not all(isinstance(mappings.get(key, {}), dict) for key in ("properties", "_meta")):
+        raise InputError('Mappings look like {"properties": {"price": {"type": "float"}}}.')
+    if STREAMS_KEY in mappings.get("properties", {}):
+        raise InputError(f"The mappings name {STREAMS_KEY!r}, which is qieci's own: leave it out.")
+    if "_source" in mappings:
+        raise InputError(
+            "The mappings change _source, and qieci needs it whole to highlight and to cut "
+            "documents again: leave that setting out."
+        )

@@ -1,0 +1,182 @@
+"""Reading any index on a cluster, whoever made it. Nothing here writes."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from index_tools.backends.cluster.connection import (
+    PASSING_FAULTS,
+    QUICK_RETRIES,
+    Connection,
+    attempts,
+    error_type,
+    path_to,
+    reason,
+)
+from index_tools.backends.cluster.mapping import ASIDE_KEY
+from index_tools.backends.encoding import encode
+from index_tools.backends.protocol import Found, Json, Page, Stored, digest_streams
+from index_tools.errors import MissingIndexError, ServerError
+from index_tools.streams.fields import STREAMS_KEY
+
+T = TypeVar("T")
+
+_SEARCHES_PER_REQUEST = 50
+_PARALLEL_REQUESTS = 2
+_DOCUMENTS_PER_REQUEST = 500
+_SCROLL = "10m"
+_RANKING_PARTS = "status error timed_out _shards.fail* hits.total hits.hits._id hits.hits._score"
+_RANKING_FILTER = ",".join(f"responses.{part}" for part in _RANKING_PARTS.split())
+
+
+class ClusterReader:
+    """A partial answer, from a timeout or a failed shard, is an error and never a result."""
+
+    def __init__(self, connection: Connection, name: str) -> None:
+        self.connection = connection
+        self.name = name
+
+    def __str__(self) -> str:
+        return f"index {self.name!r} at {self.connection}"
+
+    def search(self, body: Json) -> Page:
+        return self._page(self.call("POST", "_search", body, retries=QUICK_RETRIES))
+
+    def rank(self, bodies: Sequence[Json]) -> list[Page]:
+        """Ids and scores for many search requests, in order."""
+        with ThreadPoolExecutor(_PARALLEL_REQUESTS) as pool:
+            groups = pool.map(self._rank_group, chunks(bodies, _SEARCHES_PER_REQUEST))
+            return [page for group in groups for page in group]
+
+    def scan(self, query: Json | None = None) -> Iterator[Stored]:
+        """By scrolling, the one way that every version of both products has."""
+        body = {
+            "query": query or {"match_all": {}},
+            "size": _DOCUMENTS_PER_REQUEST,
+            "sort": ["_doc"],
+            "seq_no_primary_term": True,
+        }
+        reply = self.call("POST", "_search", body, {"scroll": _SCROLL})
+        left = reply["hits"]["total"]["value"]
+        try:
+            while hits := self._complete(reply)["hits"]["hits"]:
+                yield from map(self._stored, hits)
+                left -= len(hits)
+                if not left:
+                    break
+                cursor = {"scroll_id": reply["_scroll_id"], "scroll": _SCROLL}
+                reply = self.connection.call("POST", "/_search/scroll", cursor).body
+        finally:
+            with suppress(ServerError):
+                cursor = {"scroll_id": reply.get("_scroll_id")}
+                self.connection.call("DELETE", "/_search/scroll", cursor, retries=0)
+        if left:
+            # A scroll moves on even when its reply is lost, so a retry may have skipped a page.
+            raise ServerError(f"A reply was lost while reading the {self}: run this again.")
+
+    def get(self, ids: Sequence[str]) -> list[Stored]:
+        """The latest versions, searchable yet or not."""
+        stored = []
+        for group in chunks(ids, _DOCUMENTS_PER_REQUEST):
+            for found in self.call("POST", "_mget", {"ids": group})["docs"]:
+                if "error" in found:
+                    raise ServerError(f"Cannot read from the {self}: {reason(found)}")
+                if found["found"]:
+                    stored.append(self._stored(found))
+        return stored
+
+    def existing(self, ids: Sequence[str]) -> set[str]:
+        """By a search, which unlike a get also serves aliases, patterns and custom routing."""
+        bodies = [
+            {"query": {"ids": {"values": group}}, "size": 10 * len(group)}
+            for group in chunks(ids, _DOCUMENTS_PER_REQUEST)
+        ]
+        return {found.id for page in self.rank(bodies) for found in page.found}
+
+    def count(self) -> int:
+        return int(self._complete(self.call("GET", "_count", retries=QUICK_RETRIES))["count"])
+
+    def call(
+        self,
+        method: str,
+        endpoint: str,
+        body: object = None,
+        params: dict[str, str] | None = None,
+        retries: int | None = None,
+    ) -> Any:
+        """The reply's body, for an endpoint of this index."""
+        path = path_to(self.name, endpoint)
+        reply = self.connection.call(method, path, body, params, allow=[404], retries=retries)
+        if error_type(reply) == "index_not_found_exception":
+            raise self._missing()
+        if not reply.ok:
+            raise self.connection.error(reply)
+        return reply.body
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def _missing(self) -> MissingIndexError:
+        return MissingIndexError(
+            f"There is no {self}. `qieci list` shows qieci's indexes; `qieci index` makes one."
+        )
+
+    def _rank_group(self, bodies: Sequence[Json]) -> list[Page]:
+        replies: list[Json] = [{}] * len(bodies)
+        waiting = list(range(len(bodies)))
+        for _ in attempts(self.connection.retries):
+            lines = (b"{}\n%b\n" % encode({**bodies[at], "_source": False}) for at in waiting)
+            reply = self.call("POST", "_msearch", b"".join(lines), {"filter_path": _RANKING_FILTER})
+            for at, each in zip(waiting, reply["responses"], strict=True):
+                replies[at] = each
+            waiting = [at for at in waiting if replies[at]["status"] in PASSING_FAULTS]
+            if not waiting:
+                break
+        if replies[0]["status"] == 404:
+            raise self._missing()
+        return [self._page(reply) for reply in replies]
+
+    def _complete(self, reply: Json) -> Json:
+        shards = reply.get("_shards", {})
+        if "error" in reply:
+            cause = reason(reply)
+        elif shards.get("failed"):
+            failures = shards.get("failures") or [{}]
+            cause = f"a shard did not answer: {reason(failures[0].get('reason'))}"
+        elif reply.get("timed_out"):
+            cause = "it timed out"
+        else:
+            return reply
+        raise ServerError(f"A search of the {self} failed: {cause}")
+
+    def _page(self, reply: Json) -> Page:
+        hits = self._complete(reply).get("hits", {})
+        found = [
+            Found(hit["_id"], hit.get("_score") or 0.0, _split(hit.get("_source", {}))[0])
+            for hit in hits.get("hits", ())
+        ]
+        return Page(hits.get("total", {}).get("value", len(found)), found)
+
+    def _stored(self, hit: Json) -> Stored:
+        if "_source" not in hit:
+            raise ServerError(f"The {self} keeps no _source, so its documents cannot be read.")
+        source, streams = _split(hit["_source"])
+        version = (hit["_seq_no"], hit["_primary_term"]) if "_seq_no" in hit else None
+        return Stored(hit["_id"], source, digest_streams(streams), version)
+
+
+def chunks(items: Sequence[T], size: int) -> Iterator[list[T]]:
+    return (list(items[start : start + size]) for start in range(0, len(items), size))
+
+
+def _split(stored: Json) -> tuple[Json, Json]:
+    """The user's document and its streams. A server's own source filter rewrites numbers."""
+    streams = stored.pop(STREAMS_KEY, None) or {}
+    if ASIDE_KEY in streams:
+        # A partial update made since may have set one of these keys: that one is newer.
+        stored = {**json.loads(streams.pop(ASIDE_KEY)), **stored}
+    return stored, streams

@@ -1,0 +1,153 @@
+"""The fields that filters and sorting can use.
+
+A server that guesses mappings from the first value it meets goes on to truncate 10.5 after 10,
+reject "n/a" after a date, and reject everything past 1,000 fields. So qieci turns guessing off
+and gives each field two columns that accept any scalar: its spelling, and its value as a number
+where it reads as one. Both backends keep the same catalogue and so give the same answers.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping
+from typing import Literal, NamedTuple
+
+from index_tools.backends.encoding import encode
+from index_tools.backends.protocol import Json
+
+# Two mapped fields each at most: this leaves room under a server's limit of 1,000.
+MAX_PATHS = 300
+MAX_PATH_DEPTH = 10
+MAX_PATH_LENGTH = 255
+# Longer values are stored but have no spelling column, which would only swell the index.
+MAX_VALUE_LENGTH = 256
+MAX_TEXT_FIELD_LENGTH = 64
+
+# Names that a server keeps for itself, and refuses at the top of a document.
+_SERVER_NAMES = frozenset(
+    f"_{name}"
+    for name in (
+        *("id", "index", "type", "source", "routing", "version", "seq_no", "primary_term", "size"),
+        *("score", "doc", "shard_doc", "field_names", "ignored", "ignored_source", "nested_path"),
+        *("tier", "doc_count", "data_stream_timestamp", "feature", "tsid", "ts_routing_hash"),
+        *("index_mode", "inference_fields"),
+    )
+)
+# What Java, and so a server, reads as a decimal number.
+_NUMBER = re.compile(r"[\0- ]*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[dDfF]?[\0- ]*", re.ASCII)
+
+
+class Column(NamedTuple):
+    """One path. `text` and `number` say which of the two columns has the path's own name."""
+
+    kind: Literal["text", "number", "object", "mapped"]  # "mapped": by the user
+    longest: int = MAX_VALUE_LENGTH
+    exact: str = ""  # of a mapped path: the field that holds whole values
+
+    def text_name(self, path: str) -> str:
+        return path if self.kind == "text" else f"{path}.keyword"
+
+    def number_name(self, path: str) -> str:
+        return path if self.kind == "number" else f"{path}.number"
+
+
+Catalogue = Mapping[str, Column]
+
+OBJECT = Column("object")
+
+
+class Survey:
+    """Extends a catalogue with the paths of documents, in the order met."""
+
+    def __init__(self, known: Catalogue, text_fields: Collection[str], room: int = MAX_PATHS):
+        self.columns = dict(known)
+        self.added: dict[str, Column] = {}
+        self._text_fields = text_fields
+        self._room = room
+
+    def misfits(self, source: Json) -> list[str]:
+        """The document's keys that a server would reject. They are stored without columns."""
+        columns = self.columns
+        return [
+            key
+            for key, value in source.items()
+            if (key not in columns or columns[key] is OBJECT or type(value) in (dict, list))
+            and (key.partition(".")[0] in _SERVER_NAMES or not self._admit("", key, value))
+        ]
+
+    def _admit(self, parent: str, key: str, value: object) -> bool:
+        step, dot, rest = key.partition(".")
+        if not step.strip():
+            return False
+        if dot:
+            value = {rest: value} if key.count(".") < MAX_PATH_DEPTH else NotImplemented
+        return value is not NotImplemented and self._admit_value(parent + step, value)
+
+    def _admit_value(self, path: str, value: object) -> bool:
+        if isinstance(value, list):
+            return all(self._admit_value(path, item) for item in value)
+        if value is None:
+            return True
+        column = self.columns.get(path) or self._add(path, value)
+        if column is None or column.kind == "mapped":
+            return True
+        if isinstance(value, dict):
+            return column is OBJECT and all(
+                self._admit(f"{path}.", key, item) for key, item in value.items()
+            )
+        return column is not OBJECT
+
+    def _add(self, path: str, value: object) -> Column | None:
+        if (
+            len(self.columns) >= self._room
+            or len(path) > MAX_PATH_LENGTH
+            or path.count(".") >= MAX_PATH_DEPTH
+            or not path.isprintable()
+        ):
+            return None
+        if isinstance(value, dict):
+            column = OBJECT
+        else:
+            searched = any(f"{path}.".startswith(f"{name}.") for name in self._text_fields)
+            longest = MAX_TEXT_FIELD_LENGTH if searched else MAX_VALUE_LENGTH
+            column = Column("number" if type(value) in (int, float) else "text", longest)
+        self.columns[path] = self.added[path] = column
+        return column
+
+
+def column_values(
+    catalogue: Catalogue, path: str, value: object
+) -> Iterator[tuple[str, str | float]]:
+    """What a server would index for the value at a path: (column name, value) pairs."""
+    if isinstance(value, list):
+        for item in value:
+            yield from column_values(catalogue, path, item)
+    elif value is None or (column := catalogue.get(path)) is None:
+        return
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            yield from column_values(catalogue, f"{path}.{key}", item)
+    else:
+        text = spelling(value)
+        if fits(text, column):
+            yield column.text_name(path), text
+        if (number := as_number(text)) is not None:
+            yield column.number_name(path), number
+
+
+def spelling(value: object) -> str:
+    return value if isinstance(value, str) else encode(value).decode()
+
+
+def fits(text: str, column: Column) -> bool:
+    """Servers count UTF-16 units."""
+    return (
+        len(text) <= column.longest
+        and len(text.encode("utf-16-le", "surrogatepass")) <= 2 * column.longest
+    )
+
+
+def as_number(text: str) -> float | None:
+    found = _NUMBER.fullmatch(text)
+    return number if found and math.isfinite(number := float(found[1])) else None

@@ -1,0 +1,1 @@
+"""An index in a folder, on tantivy, for use without a server."""

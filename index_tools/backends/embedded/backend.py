@@ -1,0 +1,265 @@
+"""The backend for a folder.
+
+    NAME/qieci.json        the record, whose uid names the live folder below
+    NAME/UID/segments/     the tantivy index
+    NAME/UID/columns.json  the catalogue of columns
+    NAME/UID/KEY.blob      bulky vocabulary
+
+Replacing an index fills another UID folder and then rewrites the record.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from pathlib import Path
+
+from analyzer import InputError
+from index_tools.backends.embedded.files import turn, write_atomically
+from index_tools.backends.embedded.shard import Shard
+from index_tools.backends.embedded.writer import EmbeddedWriter
+from index_tools.backends.encoding import encode
+from index_tools.backends.names import UID_PATTERN, fault_in_name
+from index_tools.backends.protocol import Blueprint, Json, Page, Stored, checked_record, damaged
+from index_tools.errors import (
+    IndexBusyError,
+    IndexExistsError,
+    MissingIndexError,
+    UnusableIndexError,
+)
+from index_tools.querying.plan import Ids, Plan, Sort
+
+_RECORD = "qieci.json"
+_RECORD_LOCK = "qieci.lock"
+_WRITE_LOCK = "write.lock"
+_OURS = re.compile(rf"{UID_PATTERN}|qieci\.(lock|json\.{UID_PATTERN}\.tmp)")
+
+
+class EmbeddedBackend:
+    lease = 0.0
+
+    def __init__(self, data_folder: Path, name: str, draft: Json | None = None) -> None:
+        """With `draft`, this is a replacement whose record is not yet on disk."""
+        self.name = name
+        self._folder = data_folder / name
+        self._draft = draft
+        self._uid: str = draft["uid"] if draft else ""
+        self._open_shard: Shard | None = None
+
+    def __str__(self) -> str:
+        return f"index {self.name!r} in {self._folder.parent}"
+
+    def create(self, blueprint: Blueprint) -> None:
+        self._require_vacancy()
+        _refuse_server_options(blueprint)
+        self._folder.mkdir(parents=True, exist_ok=True)
+        with turn(self._folder / _RECORD_LOCK, self):
+            self._require_vacancy()
+            self._build(blueprint)
+            self._publish(blueprint.record)
+
+    @contextmanager
+    def replacement(self, blueprint: Blueprint) -> Iterator[EmbeddedBackend]:
+        _refuse_server_options(blueprint)
+        old_uid = self._uid
+        new = EmbeddedBackend(self._folder.parent, self.name, blueprint.record)
+        try:
+            # The turn keeps out writers, whose documents the switch would lose.
+            with self._turn_to_write():
+                self._build(blueprint)
+                yield new
+                with turn(self._folder / _RECORD_LOCK, self):
+                    self._require_uid(old_uid)
+                    self._publish(blueprint.record)
+        except BaseException:
+            new.close()
+            # An interrupt may have come just after the switch.
+            with suppress(MissingIndexError):
+                if self.read_record()["uid"] != new._uid:
+                    shutil.rmtree(self._folder / new._uid, ignore_errors=True)
+            raise
+        new.close()
+
+    def read_record(self) -> Json:
+        if self._draft:
+            return self._draft
+        try:
+            stored = json.loads((self._folder / _RECORD).read_bytes())
+        except (FileNotFoundError, NotADirectoryError):
+            if self._is_foreign():
+                raise UnusableIndexError(
+                    f"{self._folder} was not made by qieci, which will not touch it. "
+                    "Choose another name or data folder."
+                ) from None
+            raise MissingIndexError(
+                f"There is no {self}. `qieci list` shows those there are; `qieci index` makes one."
+            ) from None
+        except ValueError:
+            stored = None
+        record = checked_record(stored, self)
+        self._uid = record["uid"]
+        return record
+
+    def write_record(self, record: Json, blobs: Mapping[str, bytes]) -> bool:
+        with turn(self._folder / _RECORD_LOCK, self):
+            present = self.read_record()
+            if (present["uid"], present["revision"] + 1) != (record["uid"], record["revision"]):
+                return False
+            self._write_blobs(record["uid"], blobs)
+            write_atomically(self._folder / _RECORD, encode(record))
+            return True
+
+    def read_blob(self, key: str) -> bytes | None:
+        try:
+            return self._blob(self._uid, key).read_bytes()
+        except FileNotFoundError:
+            return None
+
+    def delete_blobs(self, keys: Collection[str]) -> None:
+        for key in keys:
+            self._blob(self._uid, key).unlink(missing_ok=True)
+
+    @contextmanager
+    def writing(
+        self, text_fields: Collection[str], refresh: bool = True
+    ) -> Iterator[EmbeddedWriter]:
+        """A commit both saves and shows documents, so `refresh` changes nothing."""
+        uid = self._uid
+        with self._turn_to_write():
+            self._require_uid(uid)
+            writer = EmbeddedWriter(self._shard, text_fields)
+            try:
+                yield writer
+            finally:
+                writer.finish()
+
+    def delete(self, ids: Sequence[str]) -> int:
+        with self.writing(()) as writer:
+            present = self.existing(ids)
+            writer.delete(present)
+        return len(present)
+
+    def refresh(self) -> None:
+        """Every read already sees the latest commit."""
+
+    def search(self, plan: Plan, size: int, offset: int = 0, sort: Sequence[Sort] = ()) -> Page:
+        with self._reading() as shard:
+            return shard.search(plan, size, offset, sort)
+
+    def rank(self, plans: Sequence[Plan], size: int, count: bool = False) -> list[Page]:
+        with self._reading() as shard:
+            return [shard.rank(plan, size, count) for plan in plans]
+
+    def scan(self, plan: Plan | None = None) -> Iterator[Stored]:
+        with self._reading() as shard:
+            yield from shard.scan(plan)
+
+    def get(self, ids: Sequence[str]) -> list[Stored]:
+        return list(self.scan(Ids(tuple(ids))))
+
+    def existing(self, ids: Sequence[str]) -> set[str]:
+        return {found.id for found in self.rank([Ids(tuple(ids))], len(ids))[0].found}
+
+    def count(self) -> int:
+        with self._reading() as shard:
+            return shard.searcher().num_docs
+
+    def size(self) -> int:
+        total = 0
+        for path in (self._folder / self._uid).rglob("*"):
+            with suppress(FileNotFoundError):  # merged away meanwhile
+                total += path.stat().st_size if path.is_file() else 0
+        return total
+
+    def drop(self) -> None:
+        self.read_record()
+        with self._turn_to_write():
+            (self._folder / _RECORD).unlink()
+        self._remove_generations()
+        with suppress(OSError):  # files that a user put there stay, and so does their folder
+            (self._folder / _RECORD_LOCK).unlink(missing_ok=True)
+            self._folder.rmdir()
+
+    def close(self) -> None:
+        self._open_shard = None
+
+    @property
+    def _shard(self) -> Shard:
+        shard, folder = self._open_shard, self._folder / self._uid
+        if shard is None or shard.folder != folder:
+            try:
+                shard = self._open_shard = Shard(folder)
+            except ValueError as error:
+                raise damaged(self, str(error)) from error
+        return shard
+
+    @contextmanager
+    def _reading(self) -> Iterator[Shard]:
+        """tantivy reports files that it cannot use as ValueError."""
+        try:
+            yield self._shard
+        except (ValueError, FileNotFoundError) as error:
+            if type(error) not in (ValueError, FileNotFoundError, json.JSONDecodeError):
+                raise
+            raise damaged(self, str(error)) from error
+
+    def _turn_to_write(self) -> AbstractContextManager[None]:
+        return turn(self._folder / self._uid / _WRITE_LOCK, self)
+
+    def _require_uid(self, uid: str) -> None:
+        if self.read_record()["uid"] != uid:
+            raise IndexBusyError(f"The {self} was replaced meanwhile: try again.")
+
+    def _require_vacancy(self) -> None:
+        if (self._folder / _RECORD).exists():
+            raise IndexExistsError(f"The {self} exists already: open it, or choose another name.")
+        if self._is_foreign():
+            raise IndexExistsError(f"{self._folder} exists and is not an index: use another name.")
+
+    def _is_foreign(self) -> bool:
+        """Whether the name is taken by more than what a killed `create` or `drop` left."""
+        if not self._folder.is_dir():
+            return self._folder.exists()
+        names = [path.name for path in self._folder.iterdir()]
+        return bool(names) and not (_RECORD_LOCK in names and all(map(_OURS.fullmatch, names)))
+
+    def _build(self, blueprint: Blueprint) -> None:
+        uid = blueprint.record["uid"]
+        Shard.create(self._folder / uid, blueprint.stream_keys)
+        self._write_blobs(uid, blueprint.blobs)
+
+    def _publish(self, record: Json) -> None:
+        write_atomically(self._folder / _RECORD, encode(record))
+        self._remove_generations(keep=record["uid"])
+
+    def _remove_generations(self, keep: str | None = None) -> None:
+        self.close()
+        for path in self._folder.iterdir():
+            if path.name != keep and re.fullmatch(UID_PATTERN, path.name):
+                # Windows keeps files that a reader has open; the next sweep takes them.
+                shutil.rmtree(path, ignore_errors=True)
+
+    def _write_blobs(self, uid: str, blobs: Mapping[str, bytes]) -> None:
+        for key, blob in blobs.items():
+            write_atomically(self._blob(uid, key), blob)
+
+    def _blob(self, uid: str, key: str) -> Path:
+        if not key.isalnum():
+            raise damaged(self, "its record cannot be read")
+        return self._folder / uid / f"{key}.blob"
+
+
+def _refuse_server_options(blueprint: Blueprint) -> None:
+    if blueprint.settings or blueprint.mappings:
+        raise InputError(
+            "Shards, replicas, settings and mappings are for a cluster: give its URL, "
+            "or leave them out."
+        )
+
+
+def list_folders(data_folder: Path) -> list[str]:
+    names = (record.parent.name for record in data_folder.glob(f"*/{_RECORD}"))
+    return sorted(name for name in names if not fault_in_name(name))

@@ -1,0 +1,44 @@
+"""Files that several processes share: written whole or not at all, and locked."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from index_tools.backends.names import new_uid
+from index_tools.errors import IndexBusyError
+
+WAIT_SECONDS = 30.0
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    draft = path.with_name(f"{path.name}.{new_uid()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def turn(lock_file: Path, index: object) -> Iterator[None]:
+    """Wait for other writers. The system frees the lock of one that is killed."""
+    lock = FileLock(lock_file)
+    try:
+        lock.acquire(timeout=WAIT_SECONDS)
+    except Timeout:
+        raise IndexBusyError(
+            f"Another writer has held the {index} for {WAIT_SECONDS:g} s. An embedded index "
+            "takes one writer at a time: try again when that one has finished."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()

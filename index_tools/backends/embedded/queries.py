@@ -1,0 +1,84 @@
+"""A plan as a tantivy query."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import tantivy
+from tantivy import Occur, Query
+
+from index_tools.backends.embedded.terms import END, prefix, term
+from index_tools.querying.plan import (
+    AllOf,
+    AnyOf,
+    Boost,
+    Constant,
+    Ids,
+    Nothing,
+    OneOf,
+    Phrase,
+    Plan,
+    Range,
+    Terms,
+    TermSet,
+)
+
+ID = "id"
+COLUMNS = "columns"
+
+
+class Translator:
+    def __init__(self, index: tantivy.Index) -> None:
+        self._index = index
+        self._schema = index.schema
+
+    def query(self, plan: Plan) -> Query:
+        """The plan's filters must already name columns."""
+        match plan:
+            case Terms(stream, terms):
+                return _any(Query.term_query(self._schema, stream, each, "freq") for each in terms)
+            case Phrase(stream, terms):
+                return Query.phrase_query(self._schema, stream, list(terms))
+            case TermSet(stream, terms):
+                return self.one_of(stream, terms)
+            case AllOf(required, optional):
+                return Query.boolean_query(
+                    [(Occur.Must, self.query(inner)) for inner in required]
+                    + [(Occur.Should, self.query(inner)) for inner in optional]
+                )
+            case AnyOf(plans):
+                return _any(map(self.query, plans))
+            case Boost(inner, weight):
+                return Query.boost_query(self.query(inner), weight)
+            case Constant(inner, score):
+                return Query.const_score_query(self.query(inner), score)
+            case OneOf(column, values):
+                return self.one_of(COLUMNS, [term(column, value) for value in values])
+            case Range(column, gt, gte, lt, lte):
+                first, last = prefix(column), prefix(column) + END
+                # Appending to a term gives the least that sorts after it: no term is odd in length.
+                lows = [
+                    term(column, at) + add for at, add in ((gt, "0"), (gte, "")) if at is not None
+                ]
+                highs = [
+                    term(column, at) + add for at, add in ((lt, ""), (lte, "0")) if at is not None
+                ]
+                return self.between(max([first, *lows]), min([last, *highs]))
+            case Ids(ids):
+                return self.one_of(ID, ids)
+            case Nothing():
+                return Query.empty_query()
+
+    def one_of(self, field: str, terms: Iterable[str]) -> Query:
+        return Query.const_score_query(Query.term_set_query(self._schema, field, list(terms)), 0)
+
+    def between(self, low: str, high: str) -> Query:
+        """Column terms from `low` up to but without `high`."""
+        if low >= high:
+            return Query.empty_query()
+        # Only the parser builds ranges of text. Terms are hexadecimal, so none reads as syntax.
+        return Query.const_score_query(self._index.parse_query(f"{COLUMNS}:[{low} TO {high}}}"), 0)
+
+
+def _any(queries: Iterable[Query]) -> Query:
+    return Query.boolean_query([(Occur.Should, query) for query in queries])

@@ -1,0 +1,73 @@
+"""Writing to an embedded index. The caller holds its write lock."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import partial
+
+import tantivy
+
+from index_tools.backends.columns import Survey
+from index_tools.backends.embedded.queries import COLUMNS, ID
+from index_tools.backends.embedded.shard import DIGEST, SOURCE, Shard, column_terms
+from index_tools.backends.protocol import Entry, Job, Refusal, digest_streams
+
+_HEAP_BYTES = 64_000_000
+# tantivy remembers every replaced id until a commit, and a kill loses what came since the last.
+_DOCUMENTS_PER_COMMIT = 50_000
+
+
+class EmbeddedWriter:
+    parallel = 1
+
+    def __init__(self, shard: Shard, text_fields: Collection[str]) -> None:
+        self._shard = shard
+        self._survey = Survey(shard.read_catalogue(), text_fields)
+        # One indexing thread keeps pace with the one that feeds it, and keeps the input's order.
+        self._writer = shard.index.writer(_HEAP_BYTES, num_threads=1)
+        self._uncommitted = 0
+
+    def prepare(self, entries: Sequence[Entry]) -> Job:
+        documents = [(entry.id, self._document(entry)) for entry in entries]
+        if self._survey.added:
+            self._shard.write_catalogue(self._survey.columns)
+            self._survey.added.clear()
+        return partial(self._write, documents)
+
+    def abandon(self) -> None:
+        """Nothing here retries."""
+
+    def delete(self, ids: Iterable[str]) -> None:
+        for id in ids:
+            self._writer.delete_documents_by_term(ID, id)
+            self._uncommitted += 1
+
+    def finish(self) -> None:
+        try:
+            self._commit()
+        finally:
+            self._writer.wait_merging_threads()
+
+    def _document(self, entry: Entry) -> tantivy.Document:
+        document = tantivy.Document()
+        document.add_text(ID, entry.id)
+        document.add_bytes(SOURCE, entry.encoded)
+        document.add_bytes(DIGEST, digest_streams(entry.streams))
+        for key, stream in entry.streams.items():
+            document.add_text(key, stream)
+        for term in column_terms(self._survey, entry.source):
+            document.add_text(COLUMNS, term)
+        return document
+
+    def _write(self, documents: list[tuple[str, tantivy.Document]]) -> dict[int, Refusal]:
+        for id, document in documents:
+            self.delete([id])
+            self._writer.add_document(document)
+        if self._uncommitted >= _DOCUMENTS_PER_COMMIT:
+            self._commit()
+        return {}
+
+    def _commit(self) -> None:
+        if self._uncommitted:
+            self._writer.commit()
+            self._uncommitted = 0

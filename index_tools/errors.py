@@ -1,0 +1,25 @@
+"""What can be wrong with an index or its server. Each message names the cause and the remedy."""
+
+from __future__ import annotations
+
+from analyzer import QieciError
+
+
+class MissingIndexError(QieciError, LookupError):
+    """There is no index of that name."""
+
+
+class IndexExistsError(QieciError):
+    """The name is taken, by an index of qieci's or by something else."""
+
+
+class UnusableIndexError(QieciError):
+    """The index was not made by qieci, was made by a later release, or is damaged."""
+
+
+class IndexBusyError(QieciError):
+    """Another writer is in the way. Trying again later may succeed."""
+
+
+class ServerError(QieciError):
+    """The cluster cannot be reached, or it refused a request."""

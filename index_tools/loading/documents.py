@@ -1,0 +1,164 @@
+"""One document made ready to store: plain JSON values, within the limits, with a stable id."""
+
+from __future__ import annotations
+
+import datetime
+import hashlib
+import json
+import math
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from enum import Enum
+from pathlib import PurePath
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from analyzer import InputError
+from index_tools.backends.encoding import encode
+from index_tools.backends.protocol import Json
+from index_tools.streams.fields import STREAMS_KEY, values_at
+
+# With its streams a document is about four times its size, and a server takes 100 MB.
+MAX_DOCUMENT_BYTES = 20 * 2**20
+MAX_NESTING = 100
+MAX_ID_BYTES = 512
+
+# Under the reserved key of a document on its way in: an id that is not one of its fields, and
+# why it failed before.
+ID_KEY = "id"
+FAILURE_KEY = "failure"
+
+_USUAL_ID_FIELDS = ("_id", "id")
+_NAMES_SHOWN = 20
+_PLAIN = frozenset({str, int, bool, type(None)})
+
+
+class Document(NamedTuple):
+    id: str
+    source: Json
+    encoded: bytes
+    carried_id: bool
+
+
+def prepare(given: object, id_field: str | None) -> Document:
+    """Raises `InputError` with a reason that reads on from the document's origin."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"a document is an object with fields, not {type(given).__name__}")
+    source: Json = plain(given)
+    reserved = source.pop(STREAMS_KEY, {})
+    if not isinstance(reserved, dict):
+        raise InputError(f"the field {STREAMS_KEY!r} is reserved: rename it")
+    if not source and isinstance(failure := reserved.get(FAILURE_KEY), dict):
+        raise InputError(f"put the mended document in place of this line: {failure.get('reason')}")
+    try:
+        encoded = encode(source)
+    except ValueError:
+        raise InputError("it holds a number of thousands of digits: write that as text") from None
+    if len(encoded) > MAX_DOCUMENT_BYTES:
+        raise InputError(
+            f"it takes {len(encoded):,} bytes and the limit is {MAX_DOCUMENT_BYTES:,}: "
+            "split it, say by chapter"
+        )
+    carried = id_field is None and ID_KEY in reserved
+    id = checked_id(reserved[ID_KEY]) if carried else _find_id(source, id_field)
+    return Document(id, source, encoded, carried)
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """A copy made of what JSON has. NaN, which is how pandas says "empty", becomes null."""
+    if depth > MAX_NESTING:
+        raise InputError(f"it is nested more than {MAX_NESTING} deep: flatten it")
+    if type(value) is dict or isinstance(value, Mapping):
+        copy = {
+            key if type(key) is str else _key(key): (
+                item if type(item) in _PLAIN else plain(item, depth + 1)
+            )
+            for key, item in value.items()
+        }
+        if len(copy) < len(value):
+            raise InputError("two of its keys are the same once written as text: rename one")
+        return copy
+    if isinstance(value, list | tuple):
+        return [item if type(item) in _PLAIN else plain(item, depth + 1) for item in value]
+    if isinstance(value, Set):
+        return sorted(plain(list(value), depth), key=repr)
+    return _plain_scalar(value, depth)
+
+
+def checked_id(value: object) -> str:
+    if type(value) is not str:
+        value = plain(value)
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if type(value) not in (str, int, float):
+            raise InputError(f"its id is {value!r:.60}: an id is a string or a number")
+    id = str(value)
+    try:
+        size = len(id.encode())
+    except UnicodeEncodeError:
+        raise InputError("its id holds a lone surrogate: remove that") from None
+    if not id.strip():
+        raise InputError("its id is empty: give it one")
+    if size > MAX_ID_BYTES:
+        raise InputError(f"its id takes {size:,} bytes and the limit is {MAX_ID_BYTES}: shorten it")
+    return id
+
+
+def checked_ids(values: Iterable[object] | str | int) -> list[str]:
+    """Ids that a caller asks about, each once. A lone string is one id, not its characters."""
+    ids = []
+    for value in [values] if isinstance(values, str | int) else values:
+        try:
+            ids.append(checked_id(value))
+        except InputError as error:
+            raise InputError(f"{value!r:.60} cannot name a document: {error}.") from None
+    return list(dict.fromkeys(ids))
+
+
+def listed(names: Iterable[str]) -> str:
+    shown = [f"{name!r:.60}" for name in names]
+    return ", ".join(shown[:_NAMES_SHOWN] + ["..."] * (len(shown) > _NAMES_SHOWN)) or "none"
+
+
+def _find_id(source: Json, id_field: str | None) -> str:
+    if id_field is not None:
+        if id_field in source:
+            return checked_id(source[id_field])
+        found = list(values_at(source, id_field))
+        if not found:
+            raise InputError(f"it has no id field {id_field!r}; its fields are {listed(source)}")
+        return checked_id(found[0] if len(found) == 1 else found)
+    for name in _USUAL_ID_FIELDS:
+        if type(value := source.get(name)) in (str, int, float) and str(value).strip():
+            return checked_id(value)
+    # From the content alone, so that neither a file's name nor its order matters. The standard
+    # library's spelling of numbers is the one that never changes between releases.
+    canonical = json.dumps(source, sort_keys=True, ensure_ascii=False, separators=(",", ":"))
+    return hashlib.sha256(canonical.encode("utf-8", "surrogatepass")).hexdigest()[:24]
+
+
+def _plain_scalar(value: Any, depth: int) -> Any:
+    if type(value) in _PLAIN:
+        return value
+    if isinstance(value, Enum):
+        return plain(value.value, depth + 1)
+    if isinstance(value, Decimal) and value.is_finite() and value == value.to_integral_value():
+        return int(value)
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    if type(value).__name__ in ("NAType", "NaTType"):  # pandas' other ways to say "empty"
+        return None
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, str | UUID | PurePath):
+        return str(value)
+    if isinstance(value, int):
+        return int(value)
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
+        return plain(value.tolist(), depth + 1)
+    raise InputError(f"it holds a value of type {type(value).__name__}: turn that into text")
+
+
+def _key(key: object) -> str:
+    value = _plain_scalar(key, 0)
+    return value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,74 @@
+"""An open index's schema, kept in step with what any process stores."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from index_tools.backends.protocol import Backend, Json, damaged
+from index_tools.vocabulary.parts import LostPartError, blob_keys, unpack
+from index_tools.vocabulary.record import State, restore
+
+T = TypeVar("T")
+
+
+class LiveSchema:
+    """Thread-safe: a state is immutable and swapped whole."""
+
+    def __init__(self, backend: Backend, state: State | None = None) -> None:
+        self.backend = backend
+        self._state = state
+        self._trusted_until = 0.0
+
+    def current(self) -> State:
+        """As stored at most a lease ago."""
+        if self._state and time.monotonic() < self._trusted_until:
+            return self._state
+        return self.latest()
+
+    def latest(self) -> State:
+        asked = time.monotonic()
+        state = self._state = self._read(self._restore)
+        self._trusted_until = asked + self.backend.lease
+        return state
+
+    def part(self, name: str) -> tuple[Json | None, object]:
+        """The reference and value of a part outside the schema, in the latest record."""
+
+        def read(record: Json) -> tuple[Json | None, object]:
+            reference = record["parts"].get(name)
+            return reference, reference and unpack(reference, self.backend)
+
+        return self._read(read)
+
+    def commit(self, old: State, new: State, blobs: Mapping[str, bytes]) -> bool:
+        """Store `new` unless another change has followed `old`."""
+        stored = self.backend.write_record(new.record, blobs)
+        if stored:
+            self.expect(new)
+        self.backend.delete_blobs(
+            blob_keys(old.record) - blob_keys(new.record) if stored else blobs
+        )
+        return stored
+
+    def expect(self, state: State | None) -> None:
+        """Read the record at the next use. If it is this state's, nothing is built again."""
+        self._state, self._trusted_until = state, 0.0
+
+    def _restore(self, record: Json) -> State:
+        known = self._state
+        return known if known and known.record == record else restore(record, self.backend, known)
+
+    def _read(self, interpret: Callable[[Json], T]) -> T:
+        record = self.backend.read_record()
+        while True:
+            try:
+                return interpret(record)
+            except LostPartError:
+                before, record = record, self.backend.read_record()
+                if record == before:
+                    cause = "its vocabulary is missing (a cluster keeps it in NAME.qieci-*-annex)"
+                    raise damaged(self.backend, cause) from None
+            except (KeyError, TypeError) as error:
+                raise damaged(self.backend, "its record cannot be read") from error

@@ -1,0 +1,99 @@
+"""A schema as an index's record, and back.
+
+format       1
+uid          tells this index from others that have had its name
+revision     counts changes
+fingerprint  of the built-in tables that the documents were cut with
+schema       Schema.to_json()
+parts        analyzer, lexicon, synonyms, stop_words; server (the user's settings and
+             mappings); and, while a change is unfinished, pending (its scope)
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from analyzer import Analyzer, Settings
+from index_tools.backends.names import new_uid
+from index_tools.backends.protocol import FORMAT, Backend, Blueprint, Json
+from index_tools.schema import Schema
+from index_tools.vocabulary.parts import pack, unpack
+
+PENDING = "pending"
+SERVER = "server"
+
+
+class State(NamedTuple):
+    record: Json
+    schema: Schema
+
+    @property
+    def stale(self) -> bool:
+        return bool(self.record["fingerprint"] != self.schema.analyzer.fingerprint)
+
+
+def blueprint(schema: Schema, settings: Json, mappings: Json) -> Blueprint:
+    blobs: dict[str, bytes] = {}
+    values = {**_values(schema), SERVER: {"settings": settings, "mappings": mappings}}
+    record = {
+        "format": FORMAT,
+        "uid": new_uid(),
+        "revision": 1,
+        "fingerprint": schema.analyzer.fingerprint,
+        "schema": schema.to_json(),
+        "parts": {name: pack(value, blobs) for name, value in values.items()},
+    }
+    return Blueprint(record, blobs, schema.stream_keys, schema.mapping(), settings, mappings)
+
+
+def revise(state: State, schema: Schema, blobs: dict[str, bytes]) -> Json:
+    """The next record. Parts that have not changed are not stored again."""
+    before = _values(state.schema)
+    changed = {
+        name: pack(value, blobs) for name, value in _values(schema).items() if value != before[name]
+    }
+    return {
+        **state.record,
+        "revision": state.record["revision"] + 1,
+        "schema": schema.to_json(),
+        "parts": {**state.record["parts"], **changed},
+    }
+
+
+def restore(record: Json, backend: Backend, known: State | None) -> State:
+    """What `known` has already built is used again where the record still agrees with it."""
+    parts = record["parts"]
+    kept = {name for name in parts if known and known.record["parts"].get(name) == parts[name]}
+    if (
+        known
+        and kept >= _values(known.schema).keys()
+        and known.record["schema"] == record["schema"]
+    ):
+        return State(record, known.schema)
+
+    if known and kept >= {"analyzer", "lexicon"}:
+        analyzer = known.schema.analyzer
+    else:
+        stored = unpack(parts["analyzer"], backend)
+        if known and "lexicon" in kept:
+            lexicon = known.schema.analyzer.settings.lexicon
+            settings = replace(Settings.from_json(stored), lexicon=lexicon)
+        else:
+            settings = Settings.from_json({**stored, "lexicon": unpack(parts["lexicon"], backend)})
+        analyzer = Analyzer.from_settings(
+            settings, known.schema.analyzer.engine if known else "auto"
+        )
+    lists = {name: unpack(parts[name], backend) for name in ("synonyms", "stop_words")}
+    return State(record, Schema.from_json(record["schema"], analyzer=analyzer, **lists))
+
+
+def _values(schema: Schema) -> dict[str, object]:
+    # The lexicon is a part of its own, so that pinning one word does not upload a million.
+    settings = schema.analyzer.settings
+    return {
+        "analyzer": replace(settings, lexicon=()).to_json(),
+        "lexicon": settings.lexicon,
+        "synonyms": schema.synonyms,
+        "stop_words": schema.stop_words,
+    }

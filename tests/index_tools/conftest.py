@@ -1,0 +1,90 @@
+"""Places for test indexes: a temporary folder, and real servers started once for the session."""
+
+import contextlib
+import os
+import uuid
+
+import pytest
+
+from index_tools import MissingIndexError, SearchIndex
+from tests.support import servers
+
+SERVER_FIXTURES = {
+    "elasticsearch": "server_url",
+    "elasticsearch9": "elasticsearch9_url",
+    "opensearch": "opensearch_url",
+}
+
+
+@pytest.fixture(scope="session")
+def server_url():
+    """Elasticsearch 8, or whatever QIECI_TEST_URL names."""
+    if url := os.environ.get("QIECI_TEST_URL"):
+        yield url
+    else:
+        with servers.running(servers.ELASTICSEARCH_8) as url:
+            yield url
+
+
+@pytest.fixture(scope="session")
+def elasticsearch9_url():
+    with servers.running(servers.ELASTICSEARCH_9) as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def opensearch_url():
+    with servers.running(servers.OPENSEARCH_2) as url:
+        yield url
+
+
+@pytest.fixture(autouse=True)
+def _no_ambient_location(monkeypatch, tmp_path_factory):
+    """No test may reach the developer's own cluster or data folder."""
+    for option in ("URL", "CLOUD_ID", "USER", "PASSWORD", "API_KEY", "CA_FILE"):
+        monkeypatch.delenv(f"QIECI_{option}", raising=False)
+    monkeypatch.setenv("QIECI_DATA_DIR", str(tmp_path_factory.getbasetemp() / "default-data"))
+
+
+@pytest.fixture
+def name():
+    return f"test-{uuid.uuid4().hex[:12]}"
+
+
+@pytest.fixture(scope="session")
+def locate(tmp_path_factory):
+    """From a fixture's request, whose parameter names a backend, to `create`'s keywords."""
+
+    def locate(request):
+        if request.param == "embedded":
+            return {"path": tmp_path_factory.mktemp("indexes")}
+        return {"url": request.getfixturevalue(SERVER_FIXTURES[request.param])}
+
+    return locate
+
+
+@pytest.fixture(params=["embedded", "elasticsearch"])
+def location(request, locate):
+    return locate(request)
+
+
+@pytest.fixture
+def make_index(location, name):
+    """Creates indexes that are dropped after the test. The first is called `name`."""
+    made = []
+
+    def make_index(documents=(), fields=("text",), **options):
+        unique = f"{name}-{len(made)}" if made else name
+        where = {} if options.keys() & {"url", "client"} else location
+        fields = () if "schema" in options else fields
+        made.append(SearchIndex.create(unique, fields, **where, **options))
+        report = made[-1].add(documents) if documents else None
+        assert not (report and report.failed), report.failures
+        return made[-1]
+
+    yield make_index
+    for index in made:
+        index.close()
+        with contextlib.suppress(MissingIndexError):
+            with SearchIndex.open(index.name, **location) as again:
+                again.drop()
