@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
@@ -26,7 +26,7 @@ class Kit(Protocol[A]):
 
     name: str
 
-    def automaton(self, costs: Mapping[str, int]) -> A: ...
+    def automaton(self, costs: dict[str, int]) -> A: ...
 
     def kept_automaton(self, key: str, build: Callable[[], A]) -> A:
         """What `build` gave for this key before, if the kit can store automata."""

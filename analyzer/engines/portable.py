@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
 
 from analyzer.arguments import check_mode, check_text
 from analyzer.engines.protocol import Split
@@ -13,32 +12,25 @@ from analyzer.text.automaton import Automaton
 from analyzer.text.characters import load_characters
 from analyzer.text.folding import Folded, fold_text
 from analyzer.text.gaps import CUT, OPEN, find_gaps, segmenter_view
-from analyzer.text.lexicon import base_costs
+from analyzer.text.lexicon import base_costs, singles_and_longer
 from analyzer.text.pins import place_pins
 from analyzer.text.route import Edge, Graph, cheapest_route
 from analyzer.text.spans import Span, find_spans
 from analyzer.text.units import find_units, stream_term
+from analyzer.text.unknown import join_unknown, load_hmm
 from analyzer.token import Mode, Token
 
 
-class _Base(NamedTuple):
-    singles: dict[str, int]
-    longer: Automaton
-
-
 @cache
-def _load_base(folding: Folding) -> _Base:
-    costs = base_costs(load_characters(folding).folds)
-    return _Base(
-        {word: cost for word, cost in costs.items() if len(word) == 1},
-        Automaton({word: cost for word, cost in costs.items() if len(word) > 1}),
-    )
+def _load_base(folding: Folding) -> tuple[dict[str, int], Automaton]:
+    singles, longer = singles_and_longer(base_costs(load_characters(folding).folds))
+    return singles, Automaton(longer)
 
 
 class PortableKit:
     name = "portable"
 
-    def automaton(self, costs: Mapping[str, int]) -> Automaton:
+    def automaton(self, costs: dict[str, int]) -> Automaton:
         return Automaton(costs)
 
     def kept_automaton(self, key: str, build: Callable[[], Automaton]) -> Automaton:
@@ -68,6 +60,7 @@ class PortableEngine:
         self.singles, lexicon = _load_base(folding)
         automata = {"lexicon": lexicon, "user": user, "pinned": pinned}
         self._automata = {source: one for source, one in automata.items() if one is not None}
+        self._hmm = load_hmm() if hmm else None
         self._split = split
 
     def fold(self, text: str) -> str:
@@ -107,7 +100,7 @@ class PortableEngine:
         ]
 
     def route_cost(self, text: str) -> int:
-        return sum(edge.cost for edge in self.route(self.graph(text)[1]))
+        return sum(edge.cost for edge in cheapest_route(self.graph(text)[1], self.singles))
 
     def graph(self, text: str) -> tuple[Folded, Graph]:
         check_text(text)
@@ -118,7 +111,8 @@ class PortableEngine:
         return folded, Graph(folded.text, kinds, gaps, matches, pins)
 
     def route(self, graph: Graph) -> Sequence[Edge]:
-        return cheapest_route(graph, self.singles)
+        route = cheapest_route(graph, self.singles)
+        return list(join_unknown(graph, route, self._hmm)) if self._hmm else route
 
     def _spans(self, graph: Graph, mode: Mode) -> Iterator[Span]:
         check_mode(mode)

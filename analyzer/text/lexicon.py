@@ -12,7 +12,7 @@ COST_SCALE = 100
 # A constant, not a sum over the user's entries: adding a word changes only texts that hold it.
 TOTAL_COUNT = 60_000_000
 UNSEEN_CHARACTER_COST = 1700
-ATOM_COST = 900  # a number, a Latin word, punctuation: anything that is not Han
+ATOM_COST = 1200  # a number, a Latin word, punctuation: anything that is not Han
 
 
 def cost_of(count: float) -> int:
@@ -38,3 +38,11 @@ def base_costs(folds: Mapping[int, str]) -> dict[str, int]:
     for word, cost, _ in base_entries(folds):
         costs.setdefault(word, cost)
     return costs
+
+
+def singles_and_longer(costs: Mapping[str, int]) -> tuple[dict[str, int], dict[str, int]]:
+    """Single characters are looked up directly, which keeps them out of the automaton."""
+    return (
+        {word: cost for word, cost in costs.items() if len(word) == 1},
+        {word: cost for word, cost in costs.items() if len(word) > 1},
+    )

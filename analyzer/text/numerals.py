@@ -6,24 +6,25 @@ from collections.abc import Iterator
 
 from analyzer.text.characters import DIGIT
 
-NUMERAL_COST = 1000
-DATE_COST = 900
+NUMERAL_COST = 600
+DATE_COST = 700
 # Longer than any numeral in use; it bounds the work at each character.
 LONGEST_NUMERAL = 12
 
 FIGURES = "〇○零一二两兩三四五六七八九十几幾"
 MAGNITUDES = "百千万萬亿億"
 NUMERALS = FIGURES + MAGNITUDES
+ORDINAL = "第"
 
 
 def numeral_words(text: str, kinds: bytes, start: int, atom: int) -> Iterator[tuple[int, int]]:
     """The (end, cost) of the numeral and the date that begin with the atom `start:atom`."""
     first = start
-    if text[start] == "第":
+    if text[start] == ORDINAL:
         first += 1
     elif text.startswith("百分之", start):
         first += 3
-    if first == start and kinds[start] == DIGIT:
+    if kinds[start] == DIGIT:
         if kinds[atom - 1] != DIGIT:
             return
         end = _skip(text, atom, MAGNITUDES)

@@ -1,0 +1,77 @@
+"""Keeps compiled tables in the user's cache folder, and never trusts what it finds there.
+
+A file is a header (magic, checksum of the key and the body, length of the body) and the body.
+It is mapped, not read, so that processes share its memory.
+"""
+
+from __future__ import annotations
+
+import mmap
+import os
+import struct
+import sys
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+from analyzer.text.data import base_fingerprint
+
+# Raise this with any change to the kernel's tables.
+FORMAT_VERSION = 1
+
+_MAGIC = b"qieci %02d" % FORMAT_VERSION
+_HEADER = struct.Struct("<8sII")
+_FILES_KEPT = 32
+
+T = TypeVar("T")
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("QIECI_CACHE_DIR"):
+        return Path(chosen)
+    import platformdirs
+
+    return platformdirs.user_cache_path("qieci", appauthor=False)
+
+
+def kept(key: str, build: Callable[[], bytes], read: Callable[[bytes | memoryview], T]) -> T:
+    """What `read` makes of the bytes stored under the key, built first if missing or damaged.
+
+    `read` raises ValueError for bytes that make no sense.
+    """
+    name = f"{key}-{base_fingerprint()}-{FORMAT_VERSION}-{sys.byteorder}.tables"
+    with suppress(OSError, ValueError, RuntimeError):  # the last: there is no home folder
+        return read(_map(cache_folder() / name))
+    body = build()
+    with suppress(OSError, RuntimeError):  # a read-only home costs time, nothing more
+        _store(cache_folder() / name, body)
+    return read(body)
+
+
+def _header(path: Path, body: bytes | memoryview) -> bytes:
+    return _HEADER.pack(_MAGIC, zlib.crc32(body, zlib.crc32(path.name.encode())), len(body))
+
+
+def _map(path: Path) -> memoryview:
+    with path.open("rb") as file:
+        view = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    body = view[_HEADER.size :]
+    if view[: _HEADER.size] != _header(path, body):
+        raise ValueError(f"{path} is damaged")
+    return body
+
+
+def _store(path: Path, body: bytes) -> None:
+    """Renaming is atomic, so neither a crash nor a second writer leaves half a file."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    draft = path.with_name(f"{os.urandom(8).hex()}.tables")
+    try:
+        draft.write_bytes(_header(path, body) + body)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    by_age = sorted(path.parent.glob("*.tables"), key=lambda file: file.stat().st_mtime)
+    for old in by_age[:-_FILES_KEPT]:
+        old.unlink()

@@ -1,0 +1,231 @@
+# Builds a trie level by level from sorted keys, then freezes it into the double array.
+
+cdef struct Key:
+    uint32_t* labels  # of the reversed word
+    uint32_t length
+    uint32_t cost
+
+cdef struct Node:  # in breadth-first order, so that a node's children stand together
+    uint32_t first_key
+    uint32_t key_end
+    uint32_t first_child
+    uint32_t child_count
+    uint32_t label
+    uint32_t depth
+    uint32_t base
+    uint32_t state
+
+
+cdef int compare_keys(const void* left, const void* right) noexcept nogil:
+    cdef const Key* a = <const Key*>left
+    cdef const Key* b = <const Key*>right
+    cdef uint32_t at
+    for at in range(min(a.length, b.length)):
+        if a.labels[at] != b.labels[at]:
+            return -1 if a.labels[at] < b.labels[at] else 1
+    return <int>a.length - <int>b.length
+
+
+def compile_automaton(dict costs not None):
+    """The bytes of an `Automaton` for words with these costs."""
+    cdef Builder builder = Builder()
+    builder.read_keys(costs)
+    builder.label_keys()
+    builder.build_trie()
+    builder.place_nodes()
+    builder.link_states()
+    return builder.to_bytes()
+
+
+cdef int append_zeros(Buffer* buffer, size_t count, size_t item_size) except -1:
+    reserve(buffer, buffer.count + count + 1, item_size)
+    memset(<char*>buffer.data + buffer.count * item_size, 0, count * item_size)
+    buffer.count += count
+    return 0
+
+
+cdef bytes bytes_of(Buffer* buffer, size_t item_size):
+    return (<char*>buffer.data)[:buffer.count * item_size]
+
+
+@cython.final
+@cython.internal
+cdef class Builder:
+    cdef Buffer text, keys, nodes, taken, states, words, labels
+    cdef uint32_t pages[PAGES]
+    cdef uint32_t last_label
+
+    def __dealloc__(self):
+        free(self.text.data)
+        free(self.keys.data)
+        free(self.nodes.data)
+        free(self.taken.data)
+        free(self.states.data)
+        free(self.words.data)
+        free(self.labels.data)
+
+    cdef int read_keys(self, dict costs) except -1:
+        """Copy the words, reversed, and count each character in its future label's slot."""
+        cdef Source source
+        cdef Py_ssize_t at
+        cdef uint32_t code
+        cdef list entries = list(costs.items())
+        cdef size_t total = 0
+        for word, cost in entries:
+            read_source(word, &source)
+            if not (1 <= source.length <= LONGEST_ENTRY and 0 <= cost <= 0xFFFF):
+                raise ValueError(f"cannot compile {word!r} with the cost {cost}")
+            total += source.length
+        append_zeros(&self.text, total, 4)
+        append_zeros(&self.keys, len(entries), sizeof(Key))
+        append_zeros(&self.labels, 256, 4)  # the page of characters in no word
+        cdef uint32_t* text = <uint32_t*>self.text.data
+        cdef Key* key = <Key*>self.keys.data
+        for word, cost in entries:
+            read_source(word, &source)
+            key.labels, key.length, key.cost = text, source.length, cost
+            for at in range(source.length):
+                code = text[at] = PyUnicode_READ(source.width, source.data, source.length - 1 - at)
+                if self.pages[code >> 8] == 0:
+                    self.pages[code >> 8] = self.labels.count
+                    append_zeros(&self.labels, 256, 4)
+                (<uint32_t*>self.labels.data)[self.pages[code >> 8] + (code & 255)] += 1
+            text += source.length
+            key += 1
+        return 0
+
+    cdef int label_keys(self) except -1:
+        cdef uint32_t* labels = <uint32_t*>self.labels.data
+        cdef uint32_t* text = <uint32_t*>self.text.data
+        cdef size_t at
+        counted = [(labels[at], at) for at in range(self.labels.count) if labels[at]]
+        for _, at in sorted(counted, reverse=True):
+            self.last_label += 1
+            labels[at] = self.last_label
+        for at in range(self.text.count):
+            text[at] = labels[self.pages[text[at] >> 8] + (text[at] & 255)]
+        qsort(self.keys.data, self.keys.count, sizeof(Key), compare_keys)
+        return 0
+
+    cdef int build_trie(self) except -1:
+        cdef Key* keys = <Key*>self.keys.data
+        cdef Node* nodes
+        cdef Node parent
+        cdef size_t at = 0
+        cdef uint32_t key, first, label
+        append_zeros(&self.nodes, 1, sizeof(Node))
+        (<Node*>self.nodes.data).key_end = self.keys.count
+        while at < self.nodes.count:
+            parent = (<Node*>self.nodes.data)[at]
+            parent.first_child = self.nodes.count
+            key = parent.first_key
+            while key < parent.key_end and keys[key].length == parent.depth:
+                key += 1
+            while key < parent.key_end:
+                first, label = key, keys[key].labels[parent.depth]
+                while key < parent.key_end and keys[key].labels[parent.depth] == label:
+                    key += 1
+                append_zeros(&self.nodes, 1, sizeof(Node))
+                nodes = <Node*>self.nodes.data
+                nodes[self.nodes.count - 1] = Node(first, key, 0, 0, label, parent.depth + 1, 0, 0)
+            parent.child_count = self.nodes.count - parent.first_child
+            (<Node*>self.nodes.data)[at] = parent
+            at += 1
+        return 0
+
+    cdef int place_nodes(self) except -1:
+        """Place large families first; the many only children then fill the holes."""
+        cdef Node* nodes = <Node*>self.nodes.data
+        cdef size_t at, floor, last_base = 0
+        cdef int size_class
+        append_zeros(&self.taken, 1, 8)
+        (<uint64_t*>self.taken.data)[0] = 1  # the root
+        for size_class in range(highest_bit(self.last_label | 1), -1, -1):
+            # The search never goes back within a class, which keeps the build linear.
+            floor = 0
+            for at in range(self.nodes.count):
+                if nodes[at].child_count >> size_class == 1:
+                    floor = self.place_family(nodes + at, floor)
+                    last_base = max(last_base, nodes[at].base)
+        if last_base + self.last_label > INDEX_MASK:
+            raise InputError("the word lists are too large to compile: use fewer words")
+        append_zeros(&self.states, last_base + self.last_label + 1, sizeof(State))
+        return 0
+
+    cdef Py_ssize_t place_family(self, Node* parent, size_t floor) except -1:
+        """Put the first child at `floor` or later. Tries 64 places at a time."""
+        cdef Node* children = <Node*>self.nodes.data + parent.first_child
+        cdef size_t lowest = max(floor, children[0].label)
+        cdef size_t base = lowest - children[0].label, slot, child
+        cdef uint64_t* taken
+        cdef uint64_t fits
+        while True:
+            if (base + self.last_label) // 64 + 3 > self.taken.count:
+                append_zeros(&self.taken, self.last_label // 64 + 64, 8)
+                continue
+            taken = <uint64_t*>self.taken.data
+            fits = ~<uint64_t>0
+            for child in range(parent.child_count):
+                slot = base + children[child].label
+                fits &= ~(taken[slot // 64] >> slot % 64 | taken[slot // 64 + 1] << 1 << 63 - slot % 64)
+                if not fits:
+                    break
+            if fits:
+                break
+            base += 64
+        parent.base = base + lowest_bit(fits)
+        for child in range(parent.child_count):
+            slot = children[child].state = parent.base + children[child].label
+            taken[slot // 64] |= <uint64_t>1 << slot % 64
+        return children[0].state
+
+    cdef int link_states(self) except -1:
+        cdef Node* nodes = <Node*>self.nodes.data
+        cdef State* states = <State*>self.states.data
+        cdef Node* child
+        cdef size_t at, number
+        cdef uint32_t parent, fail
+        for at in range(self.states.count):
+            states[at].parent, states[at].fail = VACANT, (at != ROOT) << DEPTH_SHIFT
+        for at in range(self.nodes.count):
+            states[nodes[at].state].base = nodes[at].base
+        append_zeros(&self.words, 1, 4)
+        for at in range(self.nodes.count):
+            parent = nodes[at].state
+            for number in range(nodes[at].child_count):
+                child = nodes + nodes[at].first_child + number
+                fail = ROOT
+                if parent != ROOT:
+                    fail = advance(states, states[parent].fail & INDEX_MASK, child.label)
+                states[child.state].parent = parent
+                states[child.state].fail = child.depth << DEPTH_SHIFT | fail
+                states[child.state].words = self.list_words(child, states[fail].words)
+        return 0
+
+    cdef int64_t list_words(self, Node* node, uint32_t shorter) except -1:
+        """Where the node's words are: its own, if it ends one, then those that it fails to."""
+        cdef Key* key = <Key*>self.keys.data + node.first_key
+        cdef uint32_t first = self.words.count
+        if key.length != node.depth:
+            return shorter
+        reserve(&self.words, first + LONGEST_ENTRY, 4)
+        cdef uint32_t* words = <uint32_t*>self.words.data
+        cdef uint32_t last = first
+        words[first] = key.cost << COST_SHIFT | (MORE if shorter else 0) | key.length
+        while words[last] & MORE:
+            words[last + 1] = words[shorter + last - first]
+            last += 1
+        self.words.count = last + 1
+        return first
+
+    cdef bytes to_bytes(self):
+        cdef Sizes sizes = Sizes(
+            self.states.count, self.words.count, self.labels.count, self.last_label
+        )
+        return b"".join([
+            (<char*>&sizes)[:sizeof(Sizes)],
+            bytes_of(&self.states, sizeof(State)),
+            bytes_of(&self.words, 4),
+            (<char*>self.pages)[:4 * PAGES],
+            bytes_of(&self.labels, 4),
+        ])

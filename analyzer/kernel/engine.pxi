@@ -1,0 +1,100 @@
+# The engine as Python sees it: see `analyzer.engines.protocol`.
+
+cdef object exact_name, search_name, full_name
+exact_name, search_name, full_name = MODES
+
+
+cdef inline int read_mode(object mode) except -1:
+    if mode is exact_name:
+        return EXACT
+    if mode is search_name:
+        return SEARCH
+    if mode is not full_name:
+        check_mode(mode)
+        return MODES.index(mode)
+    return FULL
+
+
+@cython.final
+cdef class CompiledEngine:
+    cdef Model model
+    cdef tuple owners  # of what `model` points to
+
+    def __cinit__(
+        self, Tables tables not None, Automaton lexicon not None, bint hmm,
+        Automaton pinned, Automaton user, split,
+    ):
+        self.owners = (tables, lexicon, pinned, user, split)
+        self.model.alphabet = &tables.alphabet
+        self.model.lexicon = &lexicon.machine
+        self.model.user = NULL if user is None else &user.machine
+        self.model.pinned = NULL if pinned is None else &pinned.machine
+        self.model.split = NULL if split is None else <PyObject*>split
+        self.model.hmm = hmm
+
+    def fold(self, text):
+        cdef Source source
+        read_source(text, &source)
+        cdef Work* work = take_work()
+        try:
+            fold_text(self.model.alphabet, source, work)
+            return folded_string(<Place*>work.places.data, work.places.count)
+        finally:
+            return_work(work)
+
+    def units(self, text):
+        cdef Source source
+        read_source(text, &source)
+        cdef Work* work = take_work()
+        try:
+            fold_text(self.model.alphabet, source, work)
+            find_gaps(source, work)
+            return make_units(work)
+        finally:
+            return_work(work)
+
+    def route_cost(self, text):
+        cdef Source source
+        read_source(text, &source)
+        cdef Work* work = take_work()
+        try:
+            analyse(&self.model, source, EXACT, work)
+            return (<Place*>work.places.data).rest
+        finally:
+            return_work(work)
+
+    def cut(self, text, mode):
+        cdef Source source
+        read_source(text, &source)
+        cdef int chosen = read_mode(mode)
+        cdef Work* work = take_work()
+        try:
+            if source.length < WORTH_RELEASING:
+                find_pieces(&self.model, source, chosen, work)
+            else:
+                with nogil:
+                    find_pieces(&self.model, source, chosen, work)
+            return make_pieces(source, <Span*>work.spans.data, work.spans.count)
+        finally:
+            return_work(work)
+
+    def tokens(self, text, mode):
+        cdef Source source
+        read_source(text, &source)
+        cdef int chosen = read_mode(mode)
+        cdef Work* work = take_work()
+        try:
+            if source.length < WORTH_RELEASING:
+                analyse(&self.model, source, chosen, work)
+            else:
+                with nogil:
+                    analyse(&self.model, source, chosen, work)
+            return make_tokens(work)
+        finally:
+            return_work(work)
+
+    def cut_batch(self, texts, mode):
+        return run_batch(&self.model, tuple(texts), read_mode(mode), False)
+
+    def streams(self, texts, mode):
+        return run_batch(&self.model, tuple(texts), read_mode(mode), True)

@@ -1,0 +1,90 @@
+# Appends the pieces of a mode to `work.spans`.
+
+cdef inline bint is_word(const Place* places, size_t start, size_t end) noexcept nogil:
+    cdef size_t at
+    cdef bint found = (places[start].kind >= HAN) | (places[start].words & PINNED)
+    if end - start > 1 and not found:
+        for at in range(start + 1, end):
+            found |= places[at].kind >= HAN
+    return found
+
+
+cdef inline void add_span(Work* work, size_t start, size_t end, int32_t position) noexcept nogil:
+    (<Span*>work.spans.data)[work.spans.count] = Span(start, end, position)
+    work.spans.count += 1
+
+
+cdef int find_spans(Work* work, int mode) except -1 nogil:
+    cdef const Place* places = <Place*>work.places.data
+    cdef size_t start = 0, end, at, count = work.places.count
+    cdef int32_t position = 0, own_position
+    cdef bint kept
+    reserve(&work.spans, work.spans.count + count, sizeof(Span))
+    while start < count:
+        end = places[start].next
+        kept = is_word(places, start, end)
+        own_position = position if kept else DROPPED
+        if mode == EXACT:
+            add_span(work, start, end, own_position)
+        elif mode == SEARCH and (end - start <= 2) & (
+            max(places[start].kind, places[end - 1].kind) <= HAN
+        ):
+            # The usual word: too short to hold another, and with no letter or digit.
+            reserve(&work.spans, work.spans.count + 1, sizeof(Span))
+            add_span(work, start, end, own_position)
+        else:
+            for at in range(start, end):
+                add_spans_at(
+                    work, at, end if at == start else 0, count if mode == FULL else end,
+                    position, own_position,
+                )
+        position += kept
+        start = end
+    return 0
+
+
+cdef inline int add_spans_at(
+    Work* work, size_t start, size_t word_end, size_t reach, int32_t position, int32_t own_position
+) except -1 nogil:
+    """The pieces that start at one place, longest first. `word_end` is 0 inside a word."""
+    cdef const Place* places = <Place*>work.places.data
+    cdef uint64_t listed = 0, sure = 0, bit
+    cdef size_t end, longer = 0, number
+    cdef size_t ends[3]  # of the exact word and of the parts of a code, longest first
+    reserve(&work.spans, work.spans.count + LONGEST_ENTRY + 3, sizeof(Span))
+    if places[start].gap <= SOFT:
+        listed = places[start].words & ~<uint64_t>PINNED
+        if reach - start < LONGEST_ENTRY:
+            listed &= (<uint64_t>1 << reach - start) - 1
+    ends[0], ends[1], ends[2] = word_end, 0, 0
+    if is_alphanumeric(places[start].kind):
+        if places[start].gap <= SOFT:
+            ends[1] = atom_end(places, start, SOFT)
+        if places[start].gap <= PART:
+            ends[2] = atom_end(places, start, PART)
+    for number in range(3):
+        end = ends[number]
+        if end > start + LONGEST_ENTRY:
+            if end != longer:
+                add_span(work, start, end, own_position if end == word_end else position)
+                longer = end
+        elif end:
+            sure |= <uint64_t>1 << end - start - 1
+    listed |= sure
+    while listed:
+        end = start + 1 + highest_bit(listed)
+        bit = <uint64_t>1 << end - start - 1
+        listed ^= bit
+        if places[end].gap <= SOFT or sure & bit:
+            add_span(work, start, end, own_position if end == word_end else position)
+    return 0
+
+
+cdef void address_source(Work* work, size_t first) noexcept nogil:
+    """Turn the spans from `first` on into offsets of the caller's text."""
+    cdef const Place* places = <Place*>work.places.data
+    cdef Span* spans = <Span*>work.spans.data
+    cdef size_t at
+    for at in range(first, work.spans.count):
+        spans[at].start = places[spans[at].start].origin
+        spans[at].end = places[spans[at].end].origin

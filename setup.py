@@ -1,0 +1,24 @@
+"""Builds the Cython modules. Everything else is declared in pyproject.toml."""
+
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+extensions = cythonize(
+    [
+        Extension(
+            ".".join(source.with_suffix("").parts),
+            [source.as_posix()],
+            extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-g0"],
+        )
+        for source in sorted(Path("analyzer").rglob("*.pyx"))
+    ],
+    build_dir="build/cython",
+)
+# Without a compiler the install goes on, and the portable engine takes over.
+for extension in extensions:
+    extension.optional = True
+
+setup(ext_modules=extensions)
