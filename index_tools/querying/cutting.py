@@ -44,6 +44,11 @@ class CutQuery:
         """The units that a span covers."""
         return self.units[span.start : span.end]
 
+    def written(self, span: Span) -> str:
+        """A span as it was typed."""
+        inside = [token for token in self._solid if span.start <= token.position < span.end]
+        return self.text[inside[0].start : inside[-1].end]
+
     def _spans(self, mode: str) -> list[Span]:
         spans = []
         for token in self._analyzer.tokens(self.text, mode):

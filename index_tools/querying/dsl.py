@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from index_tools.querying.plan import (
@@ -28,60 +28,61 @@ Dsl = dict[str, Any]
 _TERMS_PER_QUERY = 65_536
 
 
-def to_dsl(plan: Plan, exact_name: Callable[[str], str] = str) -> Dsl:
-    """`exact_name` gives the mapped field that holds a field's whole value (`brand.keyword`)."""
-
-    def translate(plan: Plan, boost: float = 1.0) -> Dsl:
-        match plan:
-            case Terms(stream, terms):
-                return _text_query("match", stream, terms, boost)
-            case Phrase(stream, terms):
-                return _text_query("match_phrase", stream, terms, boost)
-            case Boost(inner, weight):
-                return translate(inner, boost * weight)
-            case AnyOf(plans):
-                return {"bool": {"should": [translate(inner, boost) for inner in plans]}}
-            case AllOf(required, optional):
-                occurrences = {
-                    "must": [translate(inner, boost) for inner in required if _scores(inner)],
-                    "filter": [condition(inner) for inner in required if not _scores(inner)],
-                    "should": [translate(inner, boost) for inner in optional],
-                }
-                return {"bool": {name: found for name, found in occurrences.items() if found}}
-            case Nothing():
-                return {"match_none": {}}
-            case _:
-                score = plan.score * boost if isinstance(plan, Constant) else 0.0
-                return {"constant_score": {"filter": condition(plan), "boost": round(score, 6)}}
-
-    def condition(plan: Plan) -> Dsl:
-        """The plan where its score is not asked for."""
-        match plan:
-            case Constant(inner, _):
-                return condition(inner)
-            case TermSet(stream, terms):
-                return {"terms": {f"{STREAMS_KEY}.{stream}": list(terms)}}
-            case OneOf(field, values):
-                return _one_of(exact_name(field), values)
-            case Ids(ids):
-                return _one_of("_id", ids)
-            case Range(field, gt, gte, lt, lte):
-                bounds = {"gt": gt, "gte": gte, "lt": lt, "lte": lte}
-                given = {name: bound for name, bound in bounds.items() if bound is not None}
-                return {"range": {exact_name(field): given}}
-            case _:
-                return translate(plan)
-
-    return translate(plan)
+def to_dsl(plan: Plan, boost: float = 1.0) -> Dsl:
+    """The query, its scores multiplied by `boost`."""
+    match plan:
+        case Terms(stream, terms):
+            return _text_query("match", stream, terms, boost)
+        case Phrase(stream, terms):
+            return _text_query("match_phrase", stream, terms, boost)
+        case Boost(inner, weight):
+            return to_dsl(inner, boost * weight)
+        case AnyOf(plans):
+            return {"bool": {"should": [to_dsl(inner, boost) for inner in plans]}}
+        case AllOf(required, optional):
+            occurrences = {
+                "must": [to_dsl(inner, boost) for inner in required if _scores(inner)],
+                "filter": [_condition(inner) for inner in required if not _scores(inner)],
+                "should": [to_dsl(inner, boost) for inner in optional],
+            }
+            return {"bool": {name: found for name, found in occurrences.items() if found}}
+        case Nothing():
+            return {"match_none": {}}
+        case _:
+            score = plan.score * boost if isinstance(plan, Constant) else 0.0
+            return {"constant_score": {"filter": _condition(plan), "boost": _rounded(score)}}
 
 
-def sort_dsl(sort: Iterable[Sort], exact_name: Callable[[str], str] = str) -> list[Dsl]:
+def sort_dsl(sort: Iterable[Sort]) -> list[Dsl]:
     """The `sort` of a search request, ending with the score."""
     keys = [
-        {exact_name(key.field): {"order": "desc" if key.descending else "asc", "missing": "_last"}}
+        {key.field: {"order": "desc" if key.descending else "asc", "missing": "_last"}}
         for key in sort
     ]
     return [*keys, {"_score": {"order": "desc"}}]
+
+
+def _condition(plan: Plan) -> Dsl:
+    """The query where its score is not asked for."""
+    match plan:
+        case Constant(inner, _):
+            return _condition(inner)
+        case TermSet(stream, terms):
+            return _one_of(f"{STREAMS_KEY}.{stream}", terms)
+        case OneOf(field, values):
+            return _one_of(field, values)
+        case Ids(ids):
+            return _one_of("_id", ids)
+        case Range(field, gt, gte, lt, lte):
+            bounds = {"gt": gt, "gte": gte, "lt": lt, "lte": lte}
+            return {"range": {field: {name: at for name, at in bounds.items() if at is not None}}}
+        case _:
+            return to_dsl(plan)
+
+
+def _rounded(weight: float) -> float:
+    """To about the precision that a server keeps, which spares readers 0.30000000000000004."""
+    return float(f"{weight:.7g}")
 
 
 def _scores(plan: Plan) -> bool:
@@ -92,7 +93,7 @@ def _scores(plan: Plan) -> bool:
 
 def _text_query(kind: str, stream: str, terms: tuple[str, ...], boost: float) -> Dsl:
     text = " ".join(terms)
-    body = text if boost == 1 else {"query": text, "boost": round(boost, 6)}
+    body = text if boost == 1 else {"query": text, "boost": _rounded(boost)}
     return {kind: {f"{STREAMS_KEY}.{stream}": body}}
 
 

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from analyzer import InputError
 from analyzer.text.units import BREAK
-from index_tools.querying.cutting import Expressions, Span, aligned
+from index_tools.querying.cutting import CutQuery, Expressions, aligned
 from index_tools.querying.matching import Request, Run, places
 from index_tools.streams.cutter import StreamCutter, bigrams
 from index_tools.streams.fields import BIGRAMS, CHARACTERS, INITIALS, PINYIN, WORDS
 
 ADJACENCY = "adjacency"
+PHRASES = "phrases"
 _MAX_WEIGHT = 1000
 
+Weighted = Iterator[tuple[Run, float]]
+
 _QUESTION_WORDS = Expressions(
-    "什么 为什么 什么样 怎么 怎么样 怎么办 怎样 如何 为何 是否 能否 可否 是不是 能不能 有没有 "
-    "多少 多久 何时 哪 哪个 哪些 哪里 哪儿 哪种 谁 啥 吗 呢 请问".split()
+    {"什么", "为什么", "什么样", "怎么", "怎么样", "怎么办", "怎样", "如何", "为何", "请问"}
+    | {"是否", "能否", "可否", "是不是", "能不能", "有没有", "吗", "呢"}
+    | {"多少", "多久", "何时", "哪", "哪个", "哪些", "哪里", "哪儿", "哪种", "谁", "啥"}
 )
 
 
@@ -33,17 +37,21 @@ class Ranking:
 
     characters: float = 1.0
     """BM25 of the query's units."""
-    words: float = 0.5
+    words: float = 0.6
     """BM25 of its words."""
     bigrams: float = 0.15
     """BM25 of its pairs of units, where the index has that stream."""
-    adjacency: float = 0.1
-    """BM25 of each two neighbouring words as a phrase."""
+    adjacency: float = 0.2
+    """BM25 of the two units where one word meets the next, as a phrase."""
+    phrases: float = 0.2
+    """BM25 of each stretch between its punctuation and question words, as a phrase."""
     pinyin: float = 0.5
     """BM25 of its letters read as syllables, and half of that read as initials."""
     synonyms: float = 2.0
     """The score for each unit of an expression that is there as typed or as a synonym."""
-    question_words: float = 0.2
+    subwords: float = 0.5
+    """The share of a word's weight that a word inside it gets."""
+    question_words: float = 0.0
     """The share of its weight that is left to a word such as 什么 or 吗."""
     repeats: float = 0.5
     """The share of its weight that a term adds each time the query repeats it."""
@@ -83,44 +91,60 @@ def gather_evidence(
     request: Request, ranking: Ranking, cutter: StreamCutter, shares: list[float]
 ) -> list[Evidence]:
     """The query's evidence, the most telling first, since a long query keeps only the start."""
-    query = request.query
 
-    def weigh(part: str, weight: float, found: Iterable[tuple[Run, float]]) -> list[Evidence]:
+    def weigh(part: str, weight: float, found: Weighted) -> list[Evidence]:
         totals: dict[Run, float] = {}
         for run, share in found if weight else ():
             if share:
                 totals[run] = totals[run] + share * ranking.repeats if run in totals else share
         return [Evidence(part, run, weight * total) for run, total in totals.items()]
 
-    def share_of(span: Span) -> float:
-        return max(shares[span.start : span.end])
-
-    def readings(kind: str) -> Iterator[tuple[Run, float]]:
-        for span, runs in request.readings:
-            yield from ((run, share_of(span)) for run in runs if run.kind == kind)
-
-    words = query.words if cutter.mode == "exact" else query.subwords
-    word_runs = ((Run(WORDS, (word.term,)), share_of(word)) for word in words)
-    unit_runs = (
-        (Run(CHARACTERS, (unit,)), share)
-        for unit, share in zip(query.units, shares, strict=True)
-        if unit != BREAK
-    )
-    kept_units = [unit if share else BREAK for unit, share in zip(query.units, shares, strict=True)]
-    bigram_runs = ((Run(BIGRAMS, (term,)), 1.0) for term in bigrams(kept_units))
-    neighbours = (
-        (Run(CHARACTERS, query.units[left.start : right.end]), min(share_of(left), share_of(right)))
-        for left, right in pairwise(query.words)
-        if left.end == right.start
-    )
-    by_length = sorted(
-        weigh(WORDS, ranking.words, word_runs), key=lambda found: -len(found.run.terms[0])
-    )
+    query = request.query
+    # Runs of several units are made of those that count in full.
+    full = [unit if share >= 1 else BREAK for unit, share in zip(query.units, shares, strict=True)]
+    words = weigh(WORDS, ranking.words, _words(query, shares, ranking.subwords, cutter.mode))
     return [
-        *weigh(PINYIN, ranking.pinyin, readings(PINYIN)),
-        *weigh(INITIALS, ranking.pinyin / 2, readings(INITIALS)),
-        *by_length,
-        *weigh(CHARACTERS, ranking.characters, unit_runs),
-        *weigh(BIGRAMS, ranking.bigrams * cutter.bigrams, bigram_runs),
-        *weigh(ADJACENCY, ranking.adjacency, neighbours),
+        *weigh(PINYIN, ranking.pinyin, _readings(request, shares, PINYIN)),
+        *weigh(INITIALS, ranking.pinyin / 2, _readings(request, shares, INITIALS)),
+        *sorted(words, key=lambda found: -len(found.run.terms[0])),
+        *weigh(CHARACTERS, ranking.characters, _units(query, shares)),
+        *weigh(BIGRAMS, ranking.bigrams if cutter.bigrams else 0, _bigrams(full)),
+        *weigh(PHRASES, ranking.phrases, _stretches(full)),
+        *weigh(ADJACENCY, ranking.adjacency, _joints(query, full)),
     ]
+
+
+def _units(query: CutQuery, shares: list[float]) -> Weighted:
+    for unit, share in zip(query.units, shares, strict=True):
+        if unit != BREAK:
+            yield Run(CHARACTERS, (unit,)), share
+
+
+def _words(query: CutQuery, shares: list[float], inner_share: float, mode: str) -> Weighted:
+    exact = set(query.words)
+    for word in query.words if mode == "exact" else query.subwords:
+        share = max(shares[word.start : word.end])
+        yield Run(WORDS, (word.term,)), share if word in exact else share * inner_share
+
+
+def _readings(request: Request, shares: list[float], kind: str) -> Weighted:
+    for span, runs in request.readings:
+        yield from ((run, max(shares[span.start : span.end])) for run in runs if run.kind == kind)
+
+
+def _bigrams(units: list[str]) -> Weighted:
+    for term in bigrams(units):
+        yield Run(BIGRAMS, (term,)), 1.0
+
+
+def _stretches(units: list[str]) -> Weighted:
+    for is_break, group in groupby(units, BREAK.__eq__):
+        if not is_break and len(stretch := tuple(group)) > 1:
+            yield Run(CHARACTERS, stretch), 1.0
+
+
+def _joints(query: CutQuery, units: list[str]) -> Weighted:
+    for left, right in pairwise(query.words):
+        pair = (units[left.end - 1], units[right.start])
+        if left.end == right.start and BREAK not in pair:
+            yield Run(CHARACTERS, pair), 1.0

@@ -11,10 +11,11 @@ from index_tools.querying.cutting import CutQuery, Expressions, Span, aligned, s
 
 MAX_ENTRY_LENGTH = 200
 
-# Chinese keyboards and spreadsheets give the other separators.
-_SEPARATOR = re.compile(r"[,，、\t]")
+_COMMA = re.compile(r"[,\t]")
+# On a line with commas these belong to an entry, such as a proverb. On others they stand in.
+_OTHER_SEPARATOR = re.compile(r"[，、;；]")
 _ARROW = re.compile(r"=>|＝＞")
-_PIECE = re.compile(rf"\\(.)|({_ARROW.pattern})|({_SEPARATOR.pattern})|(.)", re.DOTALL)
+_PIECE = re.compile(rf"\\(.)|({_ARROW.pattern})|(.)", re.DOTALL)
 # An entry this long is hardly found by chance, wherever the query's words happen to end.
 _DISTINCTIVE_UNITS = 3
 
@@ -49,13 +50,14 @@ def parse_rule(line: str) -> Rule | None:
 
 
 def _sides(line: str) -> list[list[str]]:
+    separator = _COMMA if _COMMA.search(line) else _OTHER_SEPARATOR
     if "\\" not in line:
-        return [_SEPARATOR.split(side) for side in _ARROW.split(line)]
+        return [separator.split(side) for side in _ARROW.split(line)]
     sides = [[""]]
-    for escaped, arrow, separator, other in _PIECE.findall(line):
+    for escaped, arrow, other in _PIECE.findall(line):
         if arrow:
             sides.append([""])
-        elif separator:
+        elif separator.match(other):
             sides[-1].append("")
         else:
             sides[-1][-1] += escaped or other

@@ -19,6 +19,7 @@ from index_tools.querying.planner import Scan, plan_request
 from index_tools.querying.ranking import Ranking
 from index_tools.querying.scoring import anywhere
 from index_tools.querying.synonyms import Thesaurus
+from index_tools.schema.config import read_config
 from index_tools.schema.lists import FilePath, Listed, read_stop_words, read_synonyms
 from index_tools.streams import pinyin as pinyin_streams
 from index_tools.streams.cutter import StreamCutter
@@ -88,9 +89,7 @@ class Schema:
     @classmethod
     def from_file(cls, path: FilePath, encoding: str | None = None, **changes: Any) -> Schema:
         """Read a TOML file or an `IKAnalyzer.cfg.xml`. Keywords overrule it, or add `fields`."""
-        from index_tools.schema.config import read_config
-
-        return cls(**read_config(path, encoding).arguments(**changes))
+        return cls(**read_config(path, encoding).arguments(encoding, **changes))
 
     def replace(self, **changes: Any) -> Schema:
         """A schema like this one but for the constructor's arguments given."""

@@ -1,0 +1,46 @@
+"""`qieci explain`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.query_options import filter_option, match_option
+from index_tools.cli.terminal import plain, print_json
+
+
+@click.command("explain")
+@click.argument("name")
+@click.argument("query")
+@click.argument("id")
+@match_option
+@filter_option
+@click.option("--json", "as_json", is_flag=True, help="Print the facts as JSON.")
+@connection_options
+def command(
+    name: str,
+    query: str,
+    id: str,
+    match: str,
+    filters: dict[str, Any],
+    as_json: bool,
+    connection: ConnectionOptions,
+) -> int:
+    """Say why a search finds a document or misses it, and where it ranks.
+
+    Exits with 1 if the index holds no document with that id.
+
+    \b
+    Examples:
+      qieci explain goods 纯牛奶 2
+      qieci explain goods "低脂 酸奶" 3 --match all
+    """
+    with connection.open(name) as index:
+        explanation = index.explain(query, id, match=match, filters=filters)
+    if as_json:
+        print_json(explanation.to_json())
+    else:
+        print(plain(str(explanation)))
+    return 0 if explanation.exists else 1

@@ -1,0 +1,96 @@
+"""The options that describe a schema, alike in every command that makes one."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from index_tools.cli.analyzer_options import AnalyzerOptions, analyzer_options
+
+if TYPE_CHECKING:
+    from index_tools.schema import Schema
+
+_OPTIONS = (
+    click.option(
+        "--field",
+        "fields",
+        metavar="NAME",
+        multiple=True,
+        help="A text field to search: title, title^2 (boosted) or a.b (nested).",
+    ),
+    click.option("--id-field", metavar="NAME", help="The field that holds a document's id."),
+    click.option(
+        "--mode",
+        type=click.Choice(["exact", "search", "full"]),
+        help="How the word stream is cut. Default: search.",
+    ),
+    click.option("--bigrams", is_flag=True, help="Also index pairs of characters."),
+    click.option("--pinyin", is_flag=True, help="Also index pinyin and initials."),
+    click.option("--synonyms", metavar="FILE", multiple=True, help="Rules in Solr's format."),
+    click.option("--stop-words", metavar="FILE", multiple=True, help="One stop word a line."),
+    click.option(
+        "--config",
+        metavar="FILE",
+        help="A TOML file of these settings, or an IKAnalyzer.cfg.xml. Flags add to it.",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class SchemaOptions:
+    analysis: AnalyzerOptions
+    fields: tuple[str, ...] = ()
+    id_field: str | None = None
+    mode: str | None = None
+    bigrams: bool = False
+    pinyin: bool = False
+    synonyms: tuple[str, ...] = ()
+    stop_words: tuple[str, ...] = ()
+    config: str | None = None
+
+    @property
+    def given(self) -> bool:
+        """Whether any option but the encoding was given."""
+        return self.analysis.given or self != SchemaOptions(self.analysis)
+
+    @property
+    def encoding(self) -> str | None:
+        return self.analysis.encoding
+
+    def build(self, **changes: Any) -> Schema:
+        """`changes` are arguments for `Schema` that overrule the options."""
+        from index_tools.schema import Schema
+        from index_tools.schema.config import Config, read_config
+
+        schema, analyzer = _given(asdict(self)), _given(asdict(self.analysis))
+        del schema["analysis"]
+        for name in schema.keys() & {"synonyms", "stop_words"}:
+            schema[name] = [Path(file) for file in schema[name]]
+        analyzer.pop("encoding", None)
+        if analyzer.pop("no_hmm", False):
+            analyzer["hmm"] = False
+        base = read_config(schema.pop("config"), self.encoding) if self.config else Config()
+        return Schema(**(base | Config(schema, analyzer)).arguments(self.encoding, **changes))
+
+
+def schema_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add these and the analyser's options to a command, which receives them as `layout`."""
+
+    @functools.wraps(command)
+    def gather(*arguments: Any, **options: Any) -> Any:
+        chosen = {field.name: options.pop(field.name) for field in fields(SchemaOptions)}
+        return command(*arguments, layout=SchemaOptions(**chosen), **options)
+
+    decorated = analyzer_options(gather)
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value}

@@ -1,0 +1,90 @@
+"""Asks a backend about one document, so that what is explained is what a search really does."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from index_tools.backends.protocol import MAX_DEPTH_OF_PAGE, Backend, Page, digest_streams
+from index_tools.explaining.comparison import Comparison
+from index_tools.explaining.explanation import Explanation, ScorePart
+from index_tools.querying.filters import Filters, parse_filters
+from index_tools.querying.plan import Ids, Plan, all_of
+from index_tools.querying.planner import plan_request
+from index_tools.schema import Schema
+
+_FIRST_LOOK = 100
+
+
+def explain(
+    schema: Schema,
+    backend: Backend,
+    query: str,
+    id: str,
+    match: str = "any",
+    filters: Filters | None = None,
+) -> Explanation:
+    """Why the search finds the document with this id, or why not."""
+    request, conditions = schema.request(query, match), parse_filters(filters)
+    plan, scoring = plan_request(
+        request,
+        schema.ranking,
+        schema.cutter,
+        conditions,
+        lambda candidates: ((found.id, found.source) for found in backend.scan(candidates)),
+    )
+    [top] = backend.rank([plan], _FIRST_LOOK, count=True)
+    absent = Explanation(
+        query=query,
+        id=id,
+        match=match,
+        exists=False,
+        found=False,
+        reason="The index holds no document with this id.",
+        total=top.total,
+        query_words=[word.term for word in request.query.words],
+        top_score=top.found[0].score if top.found else 0.0,
+    )
+    if not (stored := backend.get([id])):
+        return absent
+
+    score, *scores = _scores(backend, id, [plan, *scoring.parts.values(), *conditions])
+    part_scores, passed = scores[: len(scoring.parts)], scores[len(scoring.parts) :]
+    comparison = Comparison(request, schema.cutter, stored[0].source)
+    failed = [name for name, hit in zip(filters or (), passed, strict=True) if hit is None]
+    return replace(
+        absent,
+        exists=True,
+        found=score is not None,
+        reason="" if score is not None else _reason(comparison.obstacle(), failed),
+        rank=None if score is None else _rank(backend, plan, id, top),
+        score=score or 0.0,
+        document_words=comparison.document_words(),
+        words=comparison.words,
+        parts=[
+            ScorePart(part, field, added)
+            for (part, field), added in zip(scoring.parts, part_scores, strict=True)
+            if added
+        ],
+        stale=stored[0].streams_digest != digest_streams(comparison.streams),
+    )
+
+
+def _scores(backend: Backend, id: str, plans: list[Plan]) -> list[float | None]:
+    """The document's score under each plan, or None where it does not match."""
+    pages = backend.rank([all_of([plan, Ids((id,))]) for plan in plans], 1)
+    return [page.found[0].score if page.found else None for page in pages]
+
+
+def _rank(backend: Backend, plan: Plan, id: str, top: Page) -> int | None:
+    ids = [found.id for found in top.found]
+    if id not in ids:
+        ids = [found.id for found in backend.rank([plan], MAX_DEPTH_OF_PAGE)[0].found]
+    return ids.index(id) + 1 if id in ids else None
+
+
+def _reason(obstacle: str, failed_filters: list[str]) -> str:
+    filtered = f"It fails the filter on {', '.join(failed_filters)}." if failed_filters else ""
+    return f"{obstacle} {filtered}".strip() or (
+        "Its text meets the query, but the index does not find it: it is not searchable yet, "
+        "it was written without qieci, or it needs a synonym beyond those that one query can hold."
+    )
