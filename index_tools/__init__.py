@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         ServerError,
         UnusableIndexError,
     )
+    from index_tools.explaining import Explanation
     from index_tools.index import SearchIndex
     from index_tools.loading.report import LoadError, Report
     from index_tools.querying.hits import Hit, Hits
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Change",
+    "Explanation",
     "Hit",
     "Hits",
     "IndexBusyError",
@@ -40,6 +42,7 @@ __all__ = [
 
 _HOMES = {
     "Change": "vocabulary.recutting",
+    "Explanation": "explaining",
     "Hit": "querying.hits",
     "Hits": "querying.hits",
     "IndexBusyError": "errors",

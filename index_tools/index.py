@@ -13,6 +13,7 @@ from index_tools import writing
 from index_tools.backends.access import AccessOptions
 from index_tools.backends.location import Location
 from index_tools.backends.protocol import MAX_DEPTH_OF_PAGE, Backend
+from index_tools.explaining import Explanation, explain
 from index_tools.loading.documents import checked_ids
 from index_tools.loading.loader import FilePath, Progress
 from index_tools.loading.report import Report
@@ -21,7 +22,7 @@ from index_tools.querying.hits import Hit, Hits
 from index_tools.querying.plan import Plan
 from index_tools.schema import Ranking, Schema
 from index_tools.schema.lists import Listed
-from index_tools.vocabulary import changes
+from index_tools.vocabulary import changes, edits
 from index_tools.vocabulary.live import LiveSchema
 from index_tools.vocabulary.recutting import Change
 
@@ -200,6 +201,12 @@ class SearchIndex:
             for page in self._backend.rank(plans, size, count)
         ]
 
+    def explain(
+        self, query: str, id: str | int, match: str = "any", filters: Filters | None = None
+    ) -> Explanation:
+        """Why a search finds this document or misses it. `str()` of the result tells it."""
+        return explain(self.schema, self._backend, query, checked_ids([id])[0], match, filters)
+
     def get(self, ids: Iterable[str | int] | str | int) -> dict[str, dict[str, Any]]:
         """Documents by id. An id that the index lacks is left out."""
         wanted = checked_ids(ids)
@@ -220,13 +227,13 @@ class SearchIndex:
         self, words: Iterable[str], *, dry_run: bool = False, progress: Progress | None = None
     ) -> Change:
         """Pin words, and cut again the documents that hold them."""
-        return self._change(changes.with_words(add=words), dry_run, progress)
+        return self._change(edits.with_words(add=words), dry_run, progress)
 
     def remove_words(
         self, words: Iterable[str], *, dry_run: bool = False, progress: Progress | None = None
     ) -> Change:
         """Take out pinned words and lexicon entries, and cut again the documents affected."""
-        return self._change(changes.with_words(remove=words), dry_run, progress)
+        return self._change(edits.with_words(remove=words), dry_run, progress)
 
     def configure(
         self, *, dry_run: bool = False, progress: Progress | None = None, **changed: Any
@@ -266,7 +273,7 @@ class SearchIndex:
     def _scan(self, plan: Plan | None) -> Iterator[tuple[str, dict[str, Any]]]:
         return ((stored.id, stored.source) for stored in self._backend.scan(plan))
 
-    def _change(self, edit: changes.Edit, dry_run: bool, progress: Progress | None) -> Change:
+    def _change(self, edit: edits.Edit, dry_run: bool, progress: Progress | None) -> Change:
         return changes.change(self._live, edit, dry_run=dry_run, progress=progress)
 
 

@@ -57,7 +57,7 @@ def read_access(url: str | Sequence[str], options: AccessOptions, ambient: bool 
     if not api_key:
         user, password = user or fallback("user"), password or fallback("password")
 
-    ca_file = options.get("ca_file") or fallback("ca_file")
+    ca_file = options.get("ca_file") or variable("ca_file")
     if ca_file and not Path(ca_file).is_file():
         raise InputError(f"The CA file {ca_file} does not exist.")
     timeout = options.get("timeout")

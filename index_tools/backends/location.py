@@ -45,10 +45,15 @@ class Location:
 
     @classmethod
     def of(
-        cls, url: Any = None, client: object = None, path: Any = None, **options: Any
+        cls,
+        url: Any = None,
+        client: object = None,
+        path: Any = None,
+        ambient: bool = True,
+        **options: Any,
     ) -> Location:
         """From the keywords of `SearchIndex.open`."""
-        return cls(url, client, path, cast(AccessOptions, options))
+        return cls(url, client, path, cast(AccessOptions, options), ambient)
 
     @property
     def on_cluster(self) -> bool:

@@ -8,21 +8,18 @@ next one, and searches never stop: what matches depends on characters, which do 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable
 
 from analyzer import InputError
-from analyzer.arguments import check_many
 from index_tools.backends.protocol import Json
 from index_tools.errors import IndexBusyError
 from index_tools.loading.loader import Progress
 from index_tools.schema import Schema
+from index_tools.vocabulary.edits import Edit, surplus
 from index_tools.vocabulary.live import LiveSchema
 from index_tools.vocabulary.parts import pack
 from index_tools.vocabulary.record import PENDING, State, revise
 from index_tools.vocabulary.recutting import Change, Recutter
 from index_tools.vocabulary.scope import Scope, difference
-
-Edit = Callable[[Schema], Schema]
 
 
 def change(
@@ -42,6 +39,8 @@ def change(
         scope = Scope(everything=everything) | difference(old.schema, schema)
         unfinished = Scope.from_json(pending)
         recutter = Recutter(live.backend, old.schema, progress)
+        recutter.change.added = surplus(schema, old.schema)
+        recutter.change.removed = surplus(old.schema, schema)
         if dry_run:
             recutter.preview(schema, scope | unfinished)
             return recutter.change
@@ -65,13 +64,6 @@ def change(
     # Once every reader's lease has run out, no process cuts a query the old way.
     time.sleep(max(0.0, stored_at + live.backend.lease - time.monotonic()))
     return recutter.change
-
-
-def with_words(add: Iterable[str] = (), remove: Iterable[str] = ()) -> Edit:
-    check_many("words", add)
-    check_many("words", remove)
-    added, removed = list(add), list(remove)
-    return lambda schema: schema.replace(analyzer=schema.analyzer.with_words(added, removed))
 
 
 def catch_up(live: LiveSchema, used: State, recutter: Recutter | None = None) -> None:

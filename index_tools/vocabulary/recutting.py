@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+from analyzer.token import Mode
 from index_tools.backends.encoding import encode
 from index_tools.backends.protocol import Backend, Entry, Stored, Writer, digest_streams
 from index_tools.errors import IndexBusyError, ServerError
@@ -29,8 +30,13 @@ class Example(NamedTuple):
 
 @dataclass
 class Change:
-    """What a change of vocabulary did to the documents, or in a dry run would do."""
+    """What a change of vocabulary did, or in a dry run would do.
 
+    `added` and `removed` count entries by kind: words, lexicon, synonyms, stop_words.
+    """
+
+    added: dict[str, int] = field(default_factory=dict)
+    removed: dict[str, int] = field(default_factory=dict)
     examined: int = 0
     changed: int = 0
     examples: list[Example] = field(default_factory=list)
@@ -121,7 +127,8 @@ def _outdated(batch: list[_Read], schema: Schema) -> list[Entry]:
 def _example(entry: Entry, old: Schema, new: Schema) -> Example | None:
     """The first place where the two cut differently: in exact mode if they do there."""
     texts = [text for field in new.fields for text in field.values(entry.source)]
-    for old_mode, new_mode in (("exact", "exact"), (old.mode, new.mode)):
+    modes = cast("list[tuple[Mode, Mode]]", [("exact", "exact"), (old.mode, new.mode)])
+    for old_mode, new_mode in modes:
         for text in texts:
             before, after = old.analyzer.cut(text, old_mode), new.analyzer.cut(text, new_mode)
             if before != after:

@@ -7,7 +7,10 @@ import uuid
 import pytest
 
 from index_tools import MissingIndexError, SearchIndex
+from index_tools.backends.location import Location
+from index_tools.inventory import drop
 from tests.support import servers
+from tests.support.proxy import Proxy
 
 SERVER_FIXTURES = {
     "elasticsearch": "server_url",
@@ -86,5 +89,12 @@ def make_index(location, name):
     for index in made:
         index.close()
         with contextlib.suppress(MissingIndexError):
-            with SearchIndex.open(index.name, **location) as again:
-                again.drop()
+            drop(Location.of(**location), index.name)
+
+
+@pytest.fixture
+def proxy(location, monkeypatch):
+    """In front of the server in `location`. Retries come after almost no wait."""
+    monkeypatch.setattr("index_tools.backends.cluster.connection.FIRST_WAIT", 0.002)
+    with Proxy(location["url"]) as proxy:
+        yield proxy

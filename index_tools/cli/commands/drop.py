@@ -1,0 +1,29 @@
+"""`qieci drop`"""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from index_tools.cli.connection_options import ConnectionOptions, connection_options
+
+
+@click.command("drop")
+@click.argument("name")
+@click.option("--yes", is_flag=True, help="Do not ask. Only a terminal is ever asked.")
+@connection_options
+def command(name: str, yes: bool, connection: ConnectionOptions) -> None:
+    """Delete an index with its documents and vocabulary. Only qieci's own can be dropped.
+
+    \b
+    Examples:
+      qieci drop goods
+      qieci drop goods --yes --url http://localhost:9200
+    """
+    from index_tools.inventory import drop
+
+    if not yes and sys.stdin and sys.stdin.isatty():
+        click.confirm(f"Delete the index {name!r} for good?", abort=True, err=True)
+    drop(connection.location, name)
+    print(f"{name}: dropped")

@@ -1,0 +1,132 @@
+"""`qieci index`"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from analyzer import InputError
+from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.schema_options import SchemaOptions, schema_options
+from index_tools.cli.stored_options import over_stored
+from index_tools.cli.terminal import note, print_json, progress
+from index_tools.records import FORMATS
+
+if TYPE_CHECKING:
+    from index_tools import Report, Schema
+
+_FAILURES_SHOWN = 10
+
+
+@click.command("index")
+@click.argument("name")
+@click.argument("files", metavar="FILE...", nargs=-1)
+@schema_options
+@click.option("--format", type=click.Choice(FORMATS), help="The files' format. Default: detected.")
+@click.option("--from-index", metavar="NAME", help="Copy this index, in place of reading files.")
+@click.option("--from-url", metavar="URL", help="Its cluster, if another; with any user:password@.")
+@click.option("--replace", is_flag=True, help="Build beside the live index, then switch to it.")
+@click.option("--failures", metavar="FILE", help="For failed documents. Default: NAME.failed.jsonl")
+@click.option("--shards", type=click.IntRange(min=1), metavar="N", help="Of a new cluster index.")
+@click.option("--replicas", type=click.IntRange(min=0), metavar="N", help="Likewise.")
+@click.option("--settings", metavar="FILE", help="Its other settings, as JSON.")
+@click.option("--mappings", metavar="FILE", help="Mappings for your other fields, as JSON.")
+@click.option("--json", "as_json", is_flag=True, help="Print the counts as one JSON object.")
+@connection_options
+def command(
+    name: str,
+    files: tuple[str, ...],
+    layout: SchemaOptions,
+    format: str | None,
+    from_index: str | None,
+    from_url: str | None,
+    replace: bool,
+    failures: str | None,
+    shards: int | None,
+    replicas: int | None,
+    settings: str | None,
+    mappings: str | None,
+    as_json: bool,
+    connection: ConnectionOptions,
+) -> int:
+    """Load documents into an index, making it if need be.
+
+    A FILE is JSON Lines, JSON, CSV, TSV, xlsx, plain text, any of these gzipped, a folder of
+    .txt and .md, or - for standard input. Running a load again makes no duplicates.
+
+    \b
+    Examples:
+      qieci index goods goods.csv --field title^2 --field body --id-field id
+      qieci index goods more.jsonl --url http://localhost:9200
+      qieci index goods goods.jsonl --config goods.toml --replace
+      qieci index goods2 --from-index goods_ik --field title --url http://localhost:9200
+    """
+    from index_tools.backends.location import Location
+    from index_tools.importing import import_documents
+    from index_tools.loading import sources
+
+    if bool(files) == bool(from_index) or (from_url and not from_index):
+        raise click.UsageError("Give either files, or --from-index with an optional --from-url.")
+
+    def source(schema: Schema) -> Iterable[object]:
+        if not from_index:
+            return sources.from_files(files, schema, layout.encoding, format)
+        if not from_url:
+            return sources.from_index(connection.location, from_index)
+        # The login is meant for the destination, and is not shown to another cluster.
+        shared = {key: connection.where.get(key) for key in ("ca_file", "timeout", "retries")}
+        return sources.from_index(Location.of(from_url, ambient=False, **shared), from_index)
+
+    counts = {"number_of_shards": shards, "number_of_replicas": replicas}
+    given = {key: count for key, count in counts.items() if count is not None}
+    with progress("Indexing") as advance:
+        report = import_documents(
+            connection.location,
+            name,
+            partial(over_stored, layout),
+            source,
+            replace=replace,
+            settings={**_read_json(settings, "settings"), **given} or None,
+            mappings=_read_json(mappings, "mappings") or None,
+            failures=failures or f"{name}.failed.jsonl",
+            progress=advance,
+        )
+    _show(report, name, as_json)
+    return 1 if report.failed else 0
+
+
+def _read_json(file: str | None, key: str) -> dict[str, Any]:
+    """The object in the file, or the one under `key` if it is a whole create-index body."""
+    from analyzer.reading.lines import read_lines
+
+    if file is None:
+        return {}
+    try:
+        value = json.loads("\n".join(read_lines(file)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{file}, line {error.lineno}: not JSON ({error.msg}).") from None
+    value = value.get(key, value) if isinstance(value, dict) else value
+    if not isinstance(value, dict):
+        raise InputError(f"{file} must hold one JSON object: the {key}, as the server takes them.")
+    return value
+
+
+def _show(report: Report, name: str, as_json: bool) -> None:
+    for failure in report.failures[:_FAILURES_SHOWN]:
+        note(f"Failed: {failure}")
+    if report.failed:
+        note(f"All that failed is in {report.failures_file}: mend it, and load that file.")
+    if report.repeated:
+        note(f"{report.repeated:,} repeated the id of an earlier document; the last of each wins.")
+    if report.without_text:
+        note(f"{report.without_text:,} had no text in the searched fields, and cannot be found.")
+    if as_json:
+        counts = ("read", "indexed", "failed", "repeated", "without_text")
+        file = report.failures_file and str(report.failures_file)
+        print_json({**{key: getattr(report, key) for key in counts}, "failures_file": file})
+    else:
+        print(f"{name}: {report.read:,} read, {report.indexed:,} indexed, {report.failed:,} failed")

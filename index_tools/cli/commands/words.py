@@ -1,0 +1,154 @@
+"""`qieci words`"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from index_tools.cli.analyzer_options import AnalyzerOptions
+from index_tools.cli.change_output import change_options, run_change
+from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.schema_options import SchemaOptions, schema_options
+from index_tools.cli.stored_options import over_stored
+from index_tools.cli.terminal import plain, print_json
+
+if TYPE_CHECKING:
+    from index_tools import Schema
+
+_LISTS = (
+    click.argument("name"),
+    click.argument("words", metavar="[WORD]...", nargs=-1),
+    click.option("--dict", "dictionaries", metavar="FILE", multiple=True, help="Pinned words."),
+    click.option("--lexicon", "lexicons", metavar="FILE", multiple=True, help="Competing words."),
+    click.option("--synonyms", metavar="FILE", multiple=True, help="Rules in Solr's format."),
+    click.option("--stop-words", metavar="FILE", multiple=True, help="One stop word a line."),
+    click.option("--config", metavar="FILE", help="The lists of a TOML file or of IK's XML."),
+    click.option("--encoding", metavar="NAME", help="The files' encoding. Default: detected."),
+    change_options,
+    connection_options,
+)
+
+
+def _list_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_LISTS):
+        function = option(function)
+    return function
+
+
+@click.group("words")
+def command() -> None:
+    """Change or list an index's words, synonyms and stop words.
+
+    Only documents that hold a changed word are cut again, and searches work throughout.
+    An interrupted change is completed by running it again.
+
+    \b
+    Examples:
+      qieci words add goods 元气森林 --dry-run
+      qieci words add goods --dict brands.txt --synonyms synonyms.txt
+      qieci words list goods
+    """
+
+
+@command.command("add")
+@_list_options
+def add(
+    name: str, dry_run: bool, as_json: bool, connection: ConnectionOptions, **lists: Any
+) -> None:
+    """Pin each WORD, and add what the files list.
+
+    \b
+    Examples:
+      qieci words add goods 元气森林 "Blue Harbor"
+      qieci words add goods --config IKAnalyzer.cfg.xml --dry-run
+    """
+    from index_tools.vocabulary.edits import adding
+
+    run_change(connection, name, adding(_given(**lists)), dry_run, as_json)
+
+
+@command.command("remove")
+@_list_options
+def remove(
+    name: str, dry_run: bool, as_json: bool, connection: ConnectionOptions, **lists: Any
+) -> None:
+    """Take out each WORD, and what the files list. Built-in words stay.
+
+    \b
+    Examples:
+      qieci words remove goods 元气森林
+      qieci words remove goods --stop-words stop.txt
+    """
+    from index_tools.vocabulary.edits import removing
+
+    run_change(connection, name, removing(_given(**lists)), dry_run, as_json)
+
+
+@command.command("set")
+@click.argument("name")
+@schema_options
+@change_options
+@connection_options
+def set_(
+    name: str, layout: SchemaOptions, dry_run: bool, as_json: bool, connection: ConnectionOptions
+) -> None:
+    """Make the index's vocabulary, boosts and ranking those given, adding and removing.
+
+    What the options do not mention stays, unless a TOML file names the fields: that says it all.
+
+    \b
+    Examples:
+      qieci words set goods --config goods.toml
+      qieci words set goods --synonyms synonyms.txt
+    """
+    if not layout.given:
+        raise click.UsageError("Give --config, or the options to set.")
+    run_change(connection, name, partial(over_stored, layout), dry_run, as_json)
+
+
+@command.command("list")
+@click.argument("name")
+@click.option(
+    "--kind",
+    type=click.Choice(["words", "lexicon", "synonyms", "stop-words"]),
+    default="words",
+    help="Which list. Default: the pinned words.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON array.")
+@connection_options
+def list_(name: str, kind: str, as_json: bool, connection: ConnectionOptions) -> None:
+    """Print one of the index's lists, an entry a line.
+
+    \b
+    Examples:
+      qieci words list goods
+      qieci words list goods --kind synonyms
+    """
+    from index_tools.vocabulary.edits import lines
+
+    with connection.open(name) as index:
+        listed = lines(index.schema, kind.replace("-", "_"))
+    if as_json:
+        print_json(listed)
+    else:
+        for line in listed:
+            print(plain(line))
+
+
+def _given(
+    synonyms: tuple[str, ...], stop_words: tuple[str, ...], config: str | None, **analysis: Any
+) -> Schema:
+    """The lists, read and checked before anything changes, in a schema of no other use."""
+    for word in analysis["words"]:
+        if word.lower().endswith((".txt", ".dic", ".dict", ".csv")) and Path(word).is_file():
+            raise click.UsageError(f"{word} is a file: give it as --dict {word}.")
+    options = SchemaOptions(
+        AnalyzerOptions(**analysis), synonyms=synonyms, stop_words=stop_words, config=config
+    )
+    if not options.given:
+        raise click.UsageError("Give words, or a file of them with --dict or another option.")
+    return options.build(fields=["text"])

@@ -1,0 +1,79 @@
+"""Changes of vocabulary as functions from schema to schema, so that they can be applied again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from analyzer import Analyzer
+from analyzer.arguments import check_many
+from analyzer.settings import Entry
+from index_tools.schema import Schema
+
+Edit = Callable[[Schema], Schema]
+
+
+def with_words(add: Iterable[str] = (), remove: Iterable[str] = ()) -> Edit:
+    check_many("words", add)
+    check_many("words", remove)
+    added, removed = list(add), list(remove)
+    return lambda schema: schema.replace(analyzer=schema.analyzer.with_words(added, removed))
+
+
+def adding(given: Schema) -> Edit:
+    """Add the given schema's words, lexicon, synonyms and stop words."""
+    extra = given.analyzer.settings
+
+    def edit(schema: Schema) -> Schema:
+        analyzer = schema.analyzer.with_words(extra.words) if extra.words else schema.analyzer
+        if extra.lexicon or extra.tags:
+            own, listed = analyzer.settings, {entry.word for entry in extra.lexicon}
+            lexicon = (*(each for each in own.lexicon if each.word not in listed), *extra.lexicon)
+            tags = tuple(dict(own.tags + extra.tags).items())
+            settings = replace(own, lexicon=lexicon, tags=tags)
+            analyzer = Analyzer.from_settings(settings, analyzer.engine)
+        return schema.replace(
+            analyzer=analyzer,
+            synonyms=schema.synonyms + given.synonyms,
+            stop_words=schema.stop_words + given.stop_words,
+        )
+
+    return edit
+
+
+def removing(given: Schema) -> Edit:
+    """Take out the given schema's words, lexicon, synonyms and stop words."""
+    unwanted = given.analyzer.settings
+    without_words = with_words(remove=[*unwanted.words, *(each.word for each in unwanted.lexicon)])
+    rules, stop_words = set(given.synonyms), set(given.stop_words)
+    return lambda schema: without_words(schema).replace(
+        synonyms=[rule for rule in schema.synonyms if rule not in rules],
+        stop_words=[word for word in schema.stop_words if word not in stop_words],
+    )
+
+
+def lists(schema: Schema) -> dict[str, tuple[str | Entry, ...]]:
+    """Each kind of vocabulary."""
+    settings = schema.analyzer.settings
+    return {
+        "words": settings.words,
+        "lexicon": settings.lexicon,
+        "synonyms": schema.synonyms,
+        "stop_words": schema.stop_words,
+    }
+
+
+def lines(schema: Schema, kind: str) -> list[str]:
+    """One kind, as the lines of a file."""
+    return [
+        entry if isinstance(entry, str) else " ".join(str(x) for x in entry if x is not None)
+        for entry in lists(schema)[kind]
+    ]
+
+
+def surplus(schema: Schema, other: Schema) -> dict[str, int]:
+    """How many entries `schema` has and `other` lacks, for the kinds where there are any."""
+    theirs = lists(other)
+    differing = {kind: own for kind, own in lists(schema).items() if own != theirs[kind]}
+    counts = {kind: len(set(own) - set(theirs[kind])) for kind, own in differing.items()}
+    return {kind: count for kind, count in counts.items() if count}
