@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from analyzer import Analyzer, InputError, Token
 from analyzer.text.units import BREAK, stream_term
+from analyzer.token import Mode
 
 MAX_QUERY_LENGTH = 10_000
 
@@ -49,7 +50,7 @@ class CutQuery:
         inside = [token for token in self._solid if span.start <= token.position < span.end]
         return self.text[inside[0].start : inside[-1].end]
 
-    def _spans(self, mode: str) -> list[Span]:
+    def _spans(self, mode: Mode) -> list[Span]:
         spans = []
         for token in self._analyzer.tokens(self.text, mode):
             if covered := self._covered(token):

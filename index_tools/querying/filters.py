@@ -13,7 +13,8 @@ from index_tools.querying.plan import Nothing, OneOf, Plan, Range, Scalar, Sort
 
 Filters = Mapping[str, Any]
 
-MAX_FILTERS = 50
+# A filter takes up to four of the clauses that the text leaves free.
+MAX_FILTERS = 25
 MAX_FILTER_VALUES = 65_536
 MAX_SORT_KEYS = 10
 
@@ -38,7 +39,7 @@ def filters_from_expressions(expressions: Iterable[str]) -> dict[str, Any]:
     filters: dict[str, Any] = {}
     for expression in expressions:
         parts = _EXPRESSION.fullmatch(expression)
-        if not parts:
+        if not parts or not (parts[2] == "=" or parts[3].strip()):
             raise InputError(
                 f"The filter {expression!r} is not FIELD=VALUE, nor FIELD with >, >=, < or <= "
                 "and a bound. Quote it in a shell: 'price>=10'."

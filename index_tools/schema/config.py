@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from analyzer import Analyzer, Folding, InputError
+from analyzer.arguments import check_mode
 from analyzer.reading.lines import read_lines
 from index_tools.querying.ranking import Ranking
 from index_tools.schema.ik import read_ik
 from index_tools.schema.lists import FilePath, read_stop_words, read_synonyms
+from index_tools.streams.fields import parse_fields
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -95,11 +97,13 @@ def read_config(file: FilePath, encoding: str | None = None) -> Config:
     analyzer = schema.pop("analyzer", {})
     if "folding" in analyzer:
         analyzer["folding"] = Folding(**analyzer["folding"])
-    if "ranking" in schema:
-        try:
-            schema["ranking"] = Ranking(**schema["ranking"])
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+    try:
+        schema["ranking"] = Ranking(**schema.get("ranking", {}))
+        check_mode(schema.get("mode", "search"))
+        if "fields" in schema:
+            parse_fields(schema["fields"])
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     ik = schema.pop("ik", None)
     return (_from_ik(_read_text(ik, encoding), ik) if ik else Config()) | Config(schema, analyzer)
 

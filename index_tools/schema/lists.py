@@ -53,6 +53,8 @@ def _lines(listed: Listed, encoding: str | None, noun: str) -> Iterator[tuple[st
         for number, line in enumerate(read_lines(listed, encoding), 1):
             yield origin, number, line.strip()
         return
+    if not isinstance(listed, Iterable):
+        raise InputError(f"{noun}s are a file's path or a list, not {listed!r}.")
     for number, item in enumerate(listed, 1):
         if isinstance(item, str):
             yield noun, number, item.strip()

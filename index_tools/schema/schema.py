@@ -8,6 +8,8 @@ from functools import cache, cached_property
 from typing import Any
 
 from analyzer import Analyzer, InputError
+from analyzer.arguments import check_mode
+from analyzer.token import Mode
 from index_tools.querying.cutting import CutQuery, Expressions, spell
 from index_tools.querying.dsl import to_dsl
 from index_tools.querying.filters import Filters, parse_filters
@@ -26,7 +28,6 @@ from index_tools.streams.cutter import StreamCutter
 from index_tools.streams.fields import CHARACTERS, STREAMS_KEY, WITH_POSITIONS, Field, parse_fields
 
 FORMAT_VERSION = 1
-MODES = ("exact", "search", "full")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -44,7 +45,7 @@ class Schema:
     fields: tuple[Field, ...]
     id_field: str | None
     analyzer: Analyzer
-    mode: str
+    mode: Mode
     bigrams: bool
     pinyin: bool
     ranking: Ranking
@@ -64,8 +65,7 @@ class Schema:
         synonyms: Listed = (),
         stop_words: Listed = (),
     ) -> None:
-        if mode not in MODES:
-            raise InputError(f"mode is {mode!r}: choose one of {', '.join(MODES)}.")
+        check_mode(mode)
         if id_field is not None and not (isinstance(id_field, str) and id_field):
             raise InputError(f"id_field is {id_field!r}: name a field, or leave it out.")
         if not isinstance(analyzer, Analyzer | None):
@@ -93,7 +93,10 @@ class Schema:
 
     def replace(self, **changes: Any) -> Schema:
         """A schema like this one but for the constructor's arguments given."""
-        return Schema(**{name: getattr(self, name) for name in self.__dataclass_fields__} | changes)
+        current = {name: getattr(self, name) for name in self.__dataclass_fields__}
+        for name in changes.keys() - current.keys():
+            raise InputError(f"A schema has no {name!r}; it has {', '.join(current)}.")
+        return Schema(**current | changes)
 
     def mapping(self) -> dict[str, Any]:
         """The mapping of the streams, to merge with your own or to send to `put_mapping`."""

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from analyzer import Analyzer
 from analyzer.text.units import BREAK
+from analyzer.token import Mode
 from index_tools.streams import pinyin
 from index_tools.streams.fields import BIGRAMS, CHARACTERS, INITIALS, PINYIN, WORDS, Field
 
@@ -23,7 +24,7 @@ class StreamCutter:
 
     fields: tuple[Field, ...]
     analyzer: Analyzer
-    mode: str
+    mode: Mode
     bigrams: bool
     pinyin: bool
 

@@ -28,7 +28,9 @@ class Field:
     boost: float = 1.0
 
     def __str__(self) -> str:
-        return self.name if self.boost == 1 else f"{self.name}^{self.boost!r}".removesuffix(".0")
+        if self.boost == 1 and "^" not in self.name:
+            return self.name
+        return f"{self.name}^{self.boost!r}".removesuffix(".0")
 
     def stream(self, kind: str) -> str:
         """The key of one of this field's streams."""

@@ -1,0 +1,76 @@
+"""Long queries stay under the servers' limit of clauses, and still find the right documents."""
+
+import random
+
+import pytest
+
+from analyzer import Analyzer
+from index_tools import Schema
+from index_tools.querying.matching import MATCHES
+from tests.support.searching import found
+
+# Without traditional forms, which would fold to others of the list.
+CHARACTERS = list(dict.fromkeys(Analyzer().fold("".join(map(chr, range(0x4E00, 0x6A00))))))
+WORDS = CHARACTERS[:2500]
+QUERY = " ".join(WORDS)
+
+
+def leaves(query):
+    [(kind, body)] = query.items()
+    if kind == "bool":
+        return sum(leaves(inner) for group in body.values() for inner in group)
+    if kind == "constant_score":
+        return leaves(body["filter"])
+    if kind == "match":
+        [text] = body.values()
+        return len((text if isinstance(text, str) else text["query"]).split())
+    return 1
+
+
+def fields(count):
+    return [f"f{n}" for n in range(count)]
+
+
+@pytest.mark.parametrize("count", [1, 7, 100])
+@pytest.mark.parametrize("match", MATCHES)
+def test_the_dsl_is_under_the_limit(count, match):
+    rules = [",".join(CHARACTERS[n::150]) for n in range(150)]
+    schema = Schema(fields(count), synonyms=rules, bigrams=True, pinyin=True)
+    for query in (QUERY, "".join(CHARACTERS[:5000]), QUERY[:39], "xian " * 1000):
+        assert 0 < leaves(schema.query(query, match)) <= 900
+
+
+@pytest.mark.parametrize("count", [1, 40])
+def test_a_query_of_5000_characters(make_index, count):
+    last = f"f{count - 1}"
+    shuffled = random.Random(1).sample(WORDS, len(WORDS))
+    documents = [
+        {last: QUERY},
+        {"f0": " ".join(shuffled[:1000])} | {last: " ".join(shuffled[1000 * (count > 1) :])},
+        {last: " ".join(WORDS[:-1])},
+        {last: " ".join(WORDS[:1700] + WORDS[1701:])},
+        {last: WORDS[-1]},
+        {last: CHARACTERS[-1]},
+    ]
+    everywhere = {"id": 6} | dict.fromkeys(fields(count), CHARACTERS[-2])
+    documents = [{"id": number, **each} for number, each in enumerate(documents)]
+    index = make_index([*documents, everywhere], fields(count), id_field="id")
+    assert sorted(found(index, QUERY, "any")) == [0, 1, 2, 3, 4]
+    assert sorted(found(index, QUERY, "all")) == [0, 1]
+    assert found(index, QUERY, "all", filters={"id": [1, 2]}) == [1]
+    assert found(index, f"{QUERY} {CHARACTERS[-1]}", "all") == []
+    assert found(index, QUERY, "phrase") == [0]
+    assert index.search(QUERY, 1, "phrase")[0].highlights == {last: [f"<em>{QUERY}</em>"]}
+    assert index.explain(QUERY, 3, "all").missing == [WORDS[1700]]
+
+    # Plain DSL cannot check candidates, so it asks for more, never for less.
+    [strict] = index._backend.rank([index.schema.plan(QUERY, "all")], 10)
+    assert [hit.id for hit in strict.found] == ["0"]
+
+
+def test_a_query_that_fits_never_scans():
+    def scan(plan):
+        raise AssertionError
+
+    schema = Schema("text")
+    assert schema.plan(QUERY[:1000], "all", scan=scan) == schema.plan(QUERY[:1000], "all")

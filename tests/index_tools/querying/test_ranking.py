@@ -1,0 +1,76 @@
+"""Each part of the ranking decides an order that falls the other way without it."""
+
+from dataclasses import replace
+
+import pytest
+
+from analyzer import InputError
+from index_tools import Ranking, Schema
+from index_tools.querying.ranking import emphasis, gather_evidence
+from tests.support.searching import found, numbered
+
+
+def evidence(query, part, **weights):
+    schema = Schema("text", bigrams=True, ranking=Ranking(**weights))
+    request = schema.request(query, "any")
+    shares = emphasis(request, schema.ranking)
+    gathered = gather_evidence(request, schema.ranking, schema.cutter, shares)
+    return {"".join(each.run.terms): each.weight for each in gathered if each.part == part}
+
+
+def test_parts_decide_orders(make_index):
+    texts = (
+        "花的生长",
+        "好吃的花生",
+        "红色裙子和白色衬衫",
+        "白色的裙子和红色衬衫",
+        "怎么",
+        "退货须知",
+    )
+    index = make_index(numbered(*texts), id_field="id")
+
+    def first(query, **weights):
+        schema = index.schema.replace(ranking=replace(Ranking(), **weights))
+        return int(index.search_many([query], schema=schema)[0][0].id)
+
+    assert first("花生", phrases=0) == first("花生", words=0) == 1
+    assert first("花生", words=0, phrases=0) == 0
+    assert first("红色衬衫", phrases=0) == 3
+    assert first("红色衬衫", phrases=0, adjacency=0) == 2
+    assert first("怎么退货") == 5
+    assert first("怎么退货", question_words=1) == first("怎么") == 4
+
+
+def test_field_boosts(make_index):
+    documents = [{"id": 0, "a": "牛奶", "b": "面包"}, {"id": 1, "a": "面包", "b": "牛奶"}]
+    index = make_index(documents, ["a^2", "b"], id_field="id")
+    for match in ("any", "all", "phrase"):
+        top, second = index.search("牛奶", match=match)
+        assert top.score == pytest.approx(2 * second.score)
+        assert found(index, "面包", match) == [1, 0]
+
+
+def test_a_repeated_term_adds_a_share():
+    assert evidence("牛奶 牛肉 牛", "characters") == {"牛": 2, "奶": 1, "肉": 1}
+
+
+def test_inner_words_get_a_share():
+    weights = evidence("清华大学", "words", words=1, subwords=0.25)
+    assert (weights["清华大学"], weights["大学"]) == (1, 0.25)
+
+
+def test_runs_stop_at_punctuation_and_question_words():
+    query = "手机充电，电池怎么保养"
+    assert set(evidence(query, "phrases")) == {"手机充电", "电池", "保养"}
+    assert set(evidence(query, "bigrams")) == {"手机", "机充", "充电", "电池", "保养"}
+    assert set(evidence(query, "adjacency")) == {"机充"}
+
+
+def test_a_question_word_inside_a_name_counts():
+    assert "哪" in evidence("哪吒", "characters")
+
+
+@pytest.mark.parametrize("weight", [-1, float("nan"), float("inf"), "1", True, None])
+def test_bad_weights_are_refused(weight):
+    with pytest.raises(InputError, match="'words'"):
+        Ranking(words=weight)
