@@ -1,0 +1,131 @@
+"""`qieci eval`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from index_tools.cli.subject_options import SubjectOptions, subject_options
+from index_tools.cli.terminal import note, print_json, print_table
+
+if TYPE_CHECKING:
+    from index_tools.evaluation.results import Evaluation
+
+_MISSES_SHOWN = 20
+
+
+@click.command("eval")
+@click.argument("judgements", required=False)
+@click.option(
+    "--compare",
+    metavar="SYSTEM",
+    multiple=True,
+    help="characters, bigrams, jieba, exact, full or qieci; settings such as dict=FILE,words=0.3; "
+    "index=NAME,template=FILE; or run=FILE.",
+)
+@click.option(
+    "--template", metavar="FILE", help="Search --index by this DSL, with {{query}} in it."
+)
+@click.option("--self", "by_self", is_flag=True, help="Use pieces of the documents as queries.")
+@click.option(
+    "--samples", type=click.IntRange(1), default=500, show_default=True, help="Pieces for --self."
+)
+@click.option("--baseline", metavar="FILE", help="A saved run. Exit 1 if the metric is below its.")
+@click.option(
+    "--tolerance", type=click.FloatRange(0), default=0.0, help="A fall that still passes."
+)
+@click.option("--quick", is_flag=True, help="Measure only the rankings.")
+@click.option("--run", metavar="FILE", help="Write the rankings as a TREC run.")
+@click.option("--qrels", metavar="FILE", help="Write the judgements as TREC qrels.")
+@click.option("--csv", metavar="FILE", help="Write each query's figures for a spreadsheet.")
+@click.option("--html", metavar="FILE", help="Write a report as one page.")
+@subject_options
+def command(
+    judgements: str | None,
+    compare: tuple[str, ...],
+    template: str | None,
+    by_self: bool,
+    samples: int,
+    baseline: str | None,
+    tolerance: float,
+    quick: bool,
+    run: str | None,
+    qrels: str | None,
+    csv: str | None,
+    html: str | None,
+    subject: SubjectOptions,
+    queries: str | None,
+    metric: str | None,
+    seed: int,
+    as_json: bool,
+) -> int:
+    """Measure recall, precision and ranking, and compare systems.
+
+    JUDGEMENTS is a BEIR folder, TREC qrels, or a sheet of query, id and grade.
+
+    \b
+    Examples:
+      qieci eval collection/ --url http://localhost:9200 --run today.run
+      qieci eval judged.csv --index goods --compare jieba --html report.html
+      qieci eval judged.csv --index goods --compare index=goods_ik,template=ik.json
+      qieci eval --self --index goods_ik --template ik.json
+    """
+    from index_tools.evaluation import exports, study
+    from index_tools.evaluation.judgements import read_judgements
+    from index_tools.evaluation.report import write_report
+    from index_tools.evaluation.runs import write_qrels
+    from index_tools.evaluation.systems.specs import Spec, parse_spec
+
+    if not (judgements or by_self) or (by_self and judgements and not study.as_folder(judgements)):
+        raise click.UsageError("Give either judgements or --self.")
+    exports.check_writable(run, qrels, csv, html)
+    specs = [parse_spec(text) for text in compare]
+    specs += [Spec("baseline", None, {"run": [baseline]})] if baseline else []
+    judged = None
+    if judgements and not by_self:
+        judged = read_judgements(judgements, queries, subject.layout.encoding)
+    with subject.open(judgements, template) as bench:
+        if judged:
+            evaluation = study.study(bench, judged, specs, metric, quick=quick)
+        else:
+            evaluation = study.study_self(bench, specs, metric, samples, seed, quick)
+        if html:
+            write_report(
+                html, evaluation, "Pieces of the documents" if by_self else str(judgements)
+            )
+    if run:
+        exports.write_runs(run, evaluation)
+    if qrels:
+        write_qrels(qrels, evaluation.judgements)
+    if csv:
+        exports.write_csv(csv, evaluation)
+
+    if as_json:
+        print_json(evaluation.to_json())
+    else:
+        _print_tables(evaluation, by_self)
+    for message in evaluation.notes():
+        note(message)
+    if regression := baseline and evaluation.regression(tolerance):
+        note(f"Regression: {regression}")
+    return 1 if regression or evaluation.failures else 0
+
+
+def _print_tables(evaluation: Evaluation, by_self: bool) -> None:
+    count = f"{len(evaluation.judgements.texts):,}"
+    tables = {
+        f"Ranking, over {count} {'pieces' if by_self else 'queries'}": evaluation.ranking_table(),
+        f"Differences in {evaluation.metric}": evaluation.comparison_table(),
+        "Whole sets of hits": evaluation.sets_table(),
+        "Coverage and latency": evaluation.health_table(),
+    }
+    for title, table in tables.items():
+        if table.rows:
+            print_table(*table, title=title)
+            print()
+    for outcome in evaluation.outcomes if by_self else ():
+        if misses := evaluation.cannot_find(outcome):
+            title = f"{outcome.name} cannot find {len(misses):,} of {count}; --json lists them all"
+            print_table(("Piece", "Of the document"), misses[:_MISSES_SHOWN], title=title)
+            print()

@@ -1,0 +1,86 @@
+"""The options that say what is evaluated, alike in `eval` and `tune`."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.schema_options import SchemaOptions, schema_options
+from index_tools.cli.terminal import progress
+
+if TYPE_CHECKING:
+    from index_tools.evaluation.bench import Bench
+    from index_tools.schema import Schema
+
+_OPTIONS = (
+    click.option("--queries", metavar="FILE", help="The queries' texts, if judged by id."),
+    click.option("--index", metavar="NAME", help="Use an existing index, without reloading it."),
+    click.option(
+        "--documents",
+        metavar="FILE",
+        multiple=True,
+        help="Load these into a temporary index. Default: the folder's corpus.",
+    ),
+    click.option("--metric", metavar="NAME", help="The one to decide by. Default: nDCG@10."),
+    click.option("--seed", type=int, default=0, help="Of the random choices."),
+    click.option("--json", "as_json", is_flag=True, help="Print the results as JSON."),
+)
+
+
+@dataclass(frozen=True)
+class SubjectOptions:
+    layout: SchemaOptions
+    connection: ConnectionOptions
+    index: str | None
+    documents: tuple[str, ...]
+
+    @contextmanager
+    def open(self, judgements: str | None, template: str | None = None) -> Iterator[Bench]:
+        from index_tools.evaluation.bench import Bench
+        from index_tools.evaluation.study import as_folder
+        from index_tools.evaluation.systems.ours import OurSystem
+
+        with Bench(self.connection.where, self.layout.encoding, progress) as bench:
+            bench.use(
+                self._design,
+                index=self.index,
+                template=template,
+                fields=self.layout.fields,
+                documents=self.documents,
+                folder=as_folder(judgements),
+            )
+            if self.index and self.layout.given and isinstance(bench.subject, OurSystem):
+                raise click.UsageError(
+                    f"The index {self.index} has its own fields and analyser. "
+                    "Try others beside it with `qieci eval --compare`."
+                )
+            yield bench
+
+    def _design(self, fallback: Sequence[str]) -> Schema:
+        from index_tools.schema.config import read_config
+
+        layout = self.layout
+        named = layout.fields or (
+            layout.config and read_config(layout.config, layout.encoding).schema.get("fields")
+        )
+        return layout.build(fields=fallback) if fallback and not named else layout.build()
+
+
+def subject_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options. A command receives `subject`, `queries`, `metric`, `seed` and `as_json`."""
+
+    @functools.wraps(command)
+    def gather(*arguments: Any, **options: Any) -> Any:
+        chosen = {field.name: options.pop(field.name) for field in fields(SubjectOptions)}
+        return command(*arguments, subject=SubjectOptions(**chosen), **options)
+
+    decorated = schema_options(connection_options(gather))
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated

@@ -1,0 +1,1 @@
+"""Search quality: judgements and systems -> runs -> measures -> comparisons -> reports."""

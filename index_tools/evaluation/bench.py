@@ -1,0 +1,188 @@
+"""Opens the systems of one evaluation, and owns the temporary indexes that they need."""
+
+from __future__ import annotations
+
+import tempfile
+import uuid
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from analyzer import InputError, QieciError
+from analyzer.reading.source import Source
+from index_tools.backends.location import Location
+from index_tools.backends.protocol import Json
+from index_tools.errors import MissingIndexError, UnusableIndexError
+from index_tools.evaluation.corpus import JOINED, Corpus, beir_corpus, file_corpus
+from index_tools.evaluation.progress import Stages, one_count
+from index_tools.evaluation.systems.foreign import ForeignSystem, read_template
+from index_tools.evaluation.systems.ours import OurSystem
+from index_tools.evaluation.systems.peers import PEERS, PeerSystem
+from index_tools.evaluation.systems.protocol import LiveSystem, System
+from index_tools.evaluation.systems.specs import CHARACTERS_ALONE, Spec, vary
+from index_tools.index import SearchIndex
+from index_tools.loading.documents import ID_KEY, listed
+from index_tools.schema import Schema
+from index_tools.streams.fields import STREAMS_KEY, Field, parse_fields
+
+TEMPORARY_PREFIX = "qieci-eval-"
+
+# Gives the schema that the caller chose. If that names no fields, it takes the ones passed.
+Design = Callable[[Sequence[str]], Schema]
+
+
+class Bench(ExitStack):
+    """`use` names the system under test. Leaving the block removes every index built."""
+
+    subject: LiveSystem
+    name: str
+
+    def __init__(
+        self, where: Mapping[str, Any], encoding: str | None = None, stages: Stages | None = None
+    ) -> None:
+        super().__init__()
+        self.encoding = encoding
+        self.stages = stages or one_count()
+        self.failures: dict[str, None] = {}  # of documents, each once however often it was read
+        self._where = dict(where)
+        self._location = Location.of(**where)
+        self._indexes: list[SearchIndex] = []
+
+    def use(
+        self,
+        design: Design = Schema,
+        *,
+        index: SearchIndex | str | None = None,
+        template: Source | None = None,
+        fields: Sequence[str] = (),
+        documents: Sequence[Source] = (),
+        folder: Path | None = None,
+    ) -> None:
+        """An existing index, else one built from documents, else from a BEIR folder."""
+        if index is not None and documents:
+            raise InputError("Name an existing index or documents to load, not both.")
+        if template and not isinstance(index, str):
+            raise InputError("A template searches an existing index: name that by --index.")
+        self._design = design
+        self._schema: Schema | None = None
+        self._corpus: Corpus
+        if index is not None:
+            self.subject = self._open(index, template, parse_fields(fields) if fields else ())
+            self.name = index if isinstance(index, str) else index.name
+            self._corpus = self.subject.scan
+            if isinstance(self.subject, OurSystem):
+                self._schema = self.subject.schema
+                self._indexes.append(self.subject.index)
+            return
+        if documents:
+            self._schema = design(())
+            self._corpus = file_corpus(documents, self._schema, self.encoding)
+        elif folder is not None:
+            self._schema = design([JOINED])
+            self._corpus = beir_corpus(folder, self._schema, self.encoding)
+        else:
+            raise InputError("There is nothing to search: give --index NAME or --documents FILE.")
+        self.subject, self.name = self._ours(self._schema), "qieci"
+
+    @property
+    def schema(self) -> Schema:
+        """Of the system under test; for a foreign one, ours on the same fields."""
+        if self._schema is None:
+            assert isinstance(self.subject, ForeignSystem)
+            self._schema = self._design([field.name for field in self.subject.fields])
+        return self._schema
+
+    def documents(self) -> Iterator[tuple[str, Json]]:
+        for item in self._corpus():
+            if isinstance(item, str):
+                self.failures[item] = None
+            else:
+                yield item
+
+    def system(self, spec: Spec) -> System:
+        if spec.preset in PEERS:
+            spec.only(spec.preset)
+            peer = PEERS[spec.preset]()
+            schema = Schema(self.schema.fields, ranking=CHARACTERS_ALONE)
+            return PeerSystem(peer, OurSystem(self._build(schema, peer.respell_document)))
+        if name := spec.one("index"):
+            spec.only("index", "template", "field")
+            fields = parse_fields(spec.settings["field"]) if "field" in spec.settings else ()
+            return self._open(name, spec.one("template"), fields)
+        if "template" in spec.settings:
+            raise InputError(f"{spec.name}: a template searches an existing index; add index=NAME.")
+        return self._ours(vary(self.schema, spec, self.encoding))
+
+    def _open(
+        self, index: SearchIndex | str, template: Source | None, fields: Sequence[Field]
+    ) -> LiveSystem:
+        if isinstance(index, SearchIndex):
+            return OurSystem(index)
+        if template is None:
+            try:
+                return OurSystem(self.enter_context(SearchIndex.open(index, **self._where)))
+            except UnusableIndexError:
+                if not self._location.on_cluster:
+                    raise
+        body = read_template(template, self.encoding) if template else None
+        reader = self._location.reader(index)
+        self.callback(reader.close)
+        return ForeignSystem(reader, body, fields)
+
+    def _ours(self, schema: Schema) -> OurSystem:
+        """Other weights, boosts, synonyms and stop words need no other index."""
+        for index in self._indexes:
+            built = index.schema
+            same_cut = (built.mode, built.analyzer.settings) == (
+                schema.mode,
+                schema.analyzer.settings,
+            )
+            if same_cut and schema.stream_keys.keys() <= built.stream_keys.keys():
+                return OurSystem(index, schema)
+        self._indexes.append(self._build(schema))
+        return OurSystem(self._indexes[-1], schema)
+
+    def _build(self, schema: Schema, respell: Callable[[str], str] = str) -> SearchIndex:
+        where = self._where
+        if not self._location.on_cluster:
+            where = {"path": self.enter_context(tempfile.TemporaryDirectory(prefix="qieci-"))}
+        name = TEMPORARY_PREFIX + uuid.uuid4().hex[:12]
+        index = SearchIndex.create(name, schema=schema.replace(id_field=None), **where)
+        self.enter_context(index)
+        self.callback(_drop, index)
+        with self.stages("Indexing", None) as advance:
+            report = index.add(self._searched_parts(schema.fields, respell), progress=advance)
+        self.failures |= dict.fromkeys(map(str, report.failures))
+        if report.repeated:
+            warnings.warn(f"{report.repeated:,} documents repeat an id; the last won", stacklevel=2)
+        return index
+
+    def _searched_parts(
+        self, fields: Sequence[Field], respell: Callable[[str], str]
+    ) -> Iterator[Json]:
+        unseen = {field.name for field in fields}
+        source: Json | None = None
+        for id, source in self.documents():
+            parts: Json = {field.name: [*map(respell, field.values(source))] for field in fields}
+            unseen -= {name for name in unseen if parts[name]}
+            yield source | parts | {STREAMS_KEY: {ID_KEY: id}}
+        if source is None:
+            raise InputError(" ".join(["There are no documents to load.", *self.failures][:2]))
+        if unseen:
+            wanted = "title or text" if unseen == {JOINED} else " or ".join(sorted(unseen))
+            found = listed(name for name in source if name != JOINED)
+            raise InputError(f"No document has the field {wanted}; the fields found are {found}.")
+
+
+def _drop(index: SearchIndex) -> None:
+    """The error that ended the evaluation matters more than one met while clearing up."""
+    try:
+        index.drop()
+    except MissingIndexError:
+        pass
+    except QieciError as error:
+        warnings.warn(
+            f"A temporary index is left: run `qieci drop {index.name}`. {error}", stacklevel=2
+        )

@@ -1,0 +1,1 @@
+"""Query tests: a file of expectations -> a verdict for each -> JUnit XML."""

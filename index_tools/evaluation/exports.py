@@ -1,0 +1,51 @@
+"""An evaluation as files for other programs: TREC runs and a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import re
+from pathlib import Path
+
+from analyzer import InputError
+from analyzer.reading.source import Source
+from index_tools.evaluation.results import Evaluation
+from index_tools.evaluation.runs import write_run
+
+_FORMULA_START = re.compile(r"^(?=[\t\r\n]|[\s\x00-\x1f]*[-=+@＝＋－＠])")
+# Where the list separator is not a comma, a spreadsheet splits inside our quotes.
+_FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[-=+@])")
+
+
+def check_writable(*paths: Source | None) -> None:
+    """Before the work, not after it."""
+    for path in (Path(path) for path in paths if path):
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written; name a file in a folder that exists")
+
+
+def write_runs(path: Source, evaluation: Evaluation) -> None:
+    """The first system's run at `path`, and each other's beside it as NAME.2.SYSTEM.run."""
+    first = Path(path)
+    for number, outcome in enumerate(evaluation.outcomes, 1):
+        label = re.sub(r"\W+", "-", outcome.name)[:40]
+        beside = first.with_name(f"{first.stem}.{number}.{label}{first.suffix}")
+        if outcome.system is not None:
+            write_run(first if number == 1 else beside, outcome.run, outcome.name)
+
+
+def write_csv(path: Source, evaluation: Evaluation) -> None:
+    """A row for each query and system. The byte-order mark is what tells Excel it is UTF-8."""
+    metrics = evaluation.metric_names
+    with Path(path).open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
+        sheet = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+        sheet.writerow(["query_id", "query", "system", "hits", *metrics])
+        for at, (query, text) in enumerate(evaluation.judgements.texts.items()):
+            for outcome in evaluation.outcomes:
+                values = [round(outcome.values[metric][at], 6) for metric in metrics]
+                texts = map(_as_text, (query, text, outcome.name))
+                sheet.writerow([*texts, len(outcome.run[query]), *values])
+
+
+def _as_text(cell: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the cell as a formula."""
+    return _FORMULA_START.sub("'", _FORMULA_INSIDE.sub("'", cell.replace("\0", "")))

@@ -1,0 +1,122 @@
+"""All that is measured of one system."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from index_tools.evaluation.judgements import Judgements
+from index_tools.evaluation.measures import PRECISION_CURVE, RECALL_CURVE, PerQuery, measure
+from index_tools.evaluation.progress import Advance, Stages
+from index_tools.evaluation.runs import DEPTH, Run
+from index_tools.evaluation.systems.protocol import Ask, System, ask_all, run_queries
+
+FIRST_PAGE = 10
+_TIMED_QUERIES = 100
+
+
+@dataclass
+class Outcome:
+    """A saved run has no `system`, and so only what its rankings tell."""
+
+    name: str
+    system: System | None
+    run: Run
+    values: PerQuery
+    no_hits: float
+    unjudged: float
+    missing: list[str] = field(default_factory=list)  # judged, but not in the index
+    unmatched: dict[str, list[str]] | None = None  # relevant and there, but found at no rank
+    sets: dict[str, dict[str, float]] = field(default_factory=dict)
+    latency: dict[str, float] = field(default_factory=dict)
+
+    def mean(self, metric: str) -> float:
+        return statistics.fmean(self.values[metric])
+
+
+def score_run(name: str, run: Run, judgements: Judgements, metrics: Sequence[str]) -> Outcome:
+    values = measure(run, judgements, [*metrics, *RECALL_CURVE, *PRECISION_CURVE])
+    judged = [id in judgements.grades[query] for query in run for id in [*run[query]][:FIRST_PAGE]]
+    no_hits = statistics.fmean(not ranked for ranked in run.values())
+    return Outcome(name, None, run, values, no_hits, judged.count(False) / max(1, len(judged)))
+
+
+def score_system(
+    name: str,
+    system: System,
+    judgements: Judgements,
+    metrics: Sequence[str],
+    stages: Stages,
+    quick: bool,
+) -> Outcome:
+    """`quick` leaves out all that takes further searches."""
+    judged = list(dict.fromkeys(id for grades in judgements.grades.values() for id in grades))
+    present = system.existing(judged)
+    with stages(f"Searching {name}", len(judgements.texts)) as advance:
+        run = run_queries(system, judgements.texts, advance)
+    outcome = score_run(name, run, judgements, metrics)
+    outcome.system = system
+    outcome.missing = [id for id in judged if id not in present]
+    if not quick:
+        with stages(f"Measuring {name}", None) as advance:
+            outcome.unmatched = _unmatched(system, judgements, run, present, advance)
+            outcome.sets = {m: _whole_sets(system, judgements, m, advance) for m in system.matches}
+            outcome.latency = _latency(system, list(judgements.texts.values()))
+    return outcome
+
+
+def _matching(system: System, asks: Mapping[str, Ask], advance: Advance) -> dict[str, set[str]]:
+    """Which of the ids that each search is confined to it finds."""
+    size = max((len(ask.among) for ask in asks.values()), default=0)
+    pages = ask_all(system, asks, size, advance)
+    return {query: {hit.id for hit in page.found} for query, page in pages}
+
+
+def _unmatched(
+    system: System, judgements: Judgements, run: Run, present: set[str], advance: Advance
+) -> dict[str, list[str]]:
+    """Tells a document that ranks too low from one that the query cannot find at all."""
+    lost = {
+        query: [id for id in judgements.relevant(query) if id in present and id not in run[query]]
+        for query in run
+    }
+    doubtful = {
+        query: Ask(judgements.texts[query], among=ids)
+        for query, ids in lost.items()
+        if ids and len(run[query]) == DEPTH
+    }
+    for query, found in _matching(system, doubtful, advance).items():
+        lost[query] = [id for id in lost[query] if id not in found]
+    return {query: ids for query, ids in lost.items() if ids}
+
+
+def _whole_sets(
+    system: System, judgements: Judgements, match: str, advance: Advance
+) -> dict[str, float]:
+    """trec_eval's set_recall and set_P, from two counts, however many documents match."""
+    asks = {query: Ask(text, match) for query, text in judgements.texts.items()}
+    totals = {query: page.total for query, page in ask_all(system, asks, 0, advance, count=True)}
+    confined = {
+        query: ask._replace(among=relevant)
+        for query, ask in asks.items()
+        if totals[query] and (relevant := judgements.relevant(query))
+    }
+    pages = ask_all(system, confined, 0, advance, count=True)
+    good = {query: page.total for query, page in pages}
+    return {
+        "recall": sum(n / len(confined[query].among) for query, n in good.items()) / len(asks),
+        "precision": sum(n / totals[query] for query, n in good.items()) / len(asks),
+    }
+
+
+def _latency(system: System, texts: Sequence[str]) -> dict[str, float]:
+    """One at a time, as a user waits for them: inside a multi-search they share the server."""
+    times = []
+    for text in texts[:: -(-len(texts) // _TIMED_QUERIES)]:
+        started = time.perf_counter()
+        system.search([Ask(text)], FIRST_PAGE)
+        times.append(1000 * (time.perf_counter() - started))
+    times.sort()
+    return {f"p{share}": times[-(-len(times) * share // 100) - 1] for share in (50, 95)}

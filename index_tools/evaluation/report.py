@@ -1,0 +1,155 @@
+"""An evaluation as one HTML page that needs nothing else. `page/` holds its parts."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+from collections.abc import Sequence
+from importlib import resources
+from itertools import islice
+from pathlib import Path
+from statistics import fmean
+from string import Template
+from typing import Any
+
+from analyzer import Analyzer
+from analyzer.reading.source import Source
+from index_tools.backends.cluster.reader import chunks
+from index_tools.evaluation.measures import CUTOFFS, PRECISION_CURVE, RECALL_CURVE
+from index_tools.evaluation.outcome import FIRST_PAGE, Outcome
+from index_tools.evaluation.results import Evaluation
+from index_tools.evaluation.runs import DEPTH
+from index_tools.evaluation.systems.protocol import Cut, LiveSystem
+
+_SCRIPTS = ("dom.js", "summary.js", "rankings.js", "queries.js")
+_DOCUMENT_LENGTH = 1000  # characters kept of each
+_DOCUMENTS_AT_ONCE = 500
+_LOST_SHOWN = 5
+
+
+def write_report(path: Source, evaluation: Evaluation, title: str) -> None:
+    """The systems must still be open: they give the tokens and the documents."""
+    data = json.dumps(_data(evaluation, title), ensure_ascii=False, separators=(",", ":"))
+    style, script = _part("report.css"), "\n".join(map(_part, _SCRIPTS))
+    page = Template(_part("report.html")).substitute(
+        policy=f"default-src 'none'; style-src {_pinned(style)}; script-src {_pinned(script)}",
+        style=style,
+        script=script,
+        data=data.replace("<", "\\u003c"),  # so that no text can close its script element
+    )
+    # A lone surrogate becomes \\udXXX, which is JSON's own spelling of it.
+    Path(path).write_bytes(page.encode("utf-8", "backslashreplace"))
+
+
+def _part(name: str) -> str:
+    return (resources.files("index_tools.evaluation") / "page" / name).read_text(encoding="utf-8")
+
+
+def _pinned(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+
+
+class _Numbers(dict[str, int]):
+    """Numbers each id when first asked, so that the page holds a document once."""
+
+    def __missing__(self, id: str) -> int:
+        return self.setdefault(id, len(self))
+
+
+def _data(evaluation: Evaluation, title: str) -> dict[str, Any]:
+    judgements, outcomes = evaluation.judgements, evaluation.outcomes
+    numbers = _Numbers()
+    absent = [set(outcome.missing) for outcome in outcomes]
+    queries = []
+    for at, (query, text) in enumerate(judgements.texts.items()):
+        grades = judgements.grades[query]
+        sides = [
+            _side(outcome, query, text, grades, missing, numbers)
+            for outcome, missing in zip(outcomes, absent, strict=True)
+        ]
+        queries.append(
+            {
+                "id": query,
+                "text": text,
+                "values": [round(outcome.values[evaluation.metric][at], 6) for outcome in outcomes],
+                "grades": [[numbers[id], grade] for id, grade in grades.items() if id in numbers],
+                "sides": sides,
+            }
+        )
+    texts = _texts(list(numbers), outcomes)
+    fold = Analyzer().fold
+    return {
+        "subject": title,
+        "metric": evaluation.metric,
+        "notes": evaluation.notes(),
+        "table": _table(evaluation),
+        "cutoffs": CUTOFFS,
+        "comparisons": evaluation.to_json()["comparisons"],
+        "systems": [
+            {
+                "name": outcome.name,
+                "precision": [fmean(outcome.values[point]) for point in PRECISION_CURVE],
+                "recall": [fmean(outcome.values[point]) for point in RECALL_CURVE],
+            }
+            for outcome in outcomes
+        ],
+        "queries": queries,
+        "documents": [[id, texts.get(id, "")] for id in numbers],
+        "folds": {c: fold(c) for c in sorted(set("".join(texts.values()))) if fold(c) != c},
+    }
+
+
+def _side(
+    outcome: Outcome,
+    query: str,
+    text: str,
+    grades: dict[str, int],
+    missing: set[str],
+    numbers: _Numbers,
+) -> dict[str, Any]:
+    ranks = {id: rank for rank, id in enumerate(outcome.run[query], 1)}
+    unmatched = (outcome.unmatched or {}).get(query, [])
+
+    def why(id: str) -> str:
+        if id in ranks:
+            return f"at rank {ranks[id]}"
+        if id in missing:
+            return "not in the index"
+        return "cannot be found by this query" if id in unmatched else f"not in the first {DEPTH}"
+
+    lost = [id for id, grade in grades.items() if grade and ranks.get(id, DEPTH) > FIRST_PAGE]
+    lost.sort(key=lambda id: (id not in unmatched, -grades[id], ranks.get(id, DEPTH + 1)))
+    cut = outcome.system.cut(text) if outcome.system else Cut([], [])
+    return {
+        "hits": [numbers[id] for id in islice(ranks, FIRST_PAGE)],
+        "lost": [[numbers[id], why(id)] for id in lost[:_LOST_SHOWN]],
+        "unmatched": bool(unmatched),
+        **cut._asdict(),
+    }
+
+
+def _texts(ids: list[str], outcomes: Sequence[Outcome]) -> dict[str, str]:
+    """Another index may hold documents that the one under test lacks."""
+    texts: dict[str, str] = {}
+    for system in (each.system for each in outcomes if isinstance(each.system, LiveSystem)):
+        for group in chunks([id for id in ids if id not in texts], _DOCUMENTS_AT_ONCE):
+            for id, values in system.texts(group).items():
+                lines = (line for value in values for line in value.splitlines() if line)
+                texts[id] = " · ".join(lines)[:_DOCUMENT_LENGTH]
+    return texts
+
+
+def _table(evaluation: Evaluation) -> dict[str, Any]:
+    """The three tables of the terminal, side by side."""
+    ranking, health = evaluation.ranking_table(), evaluation.health_table()
+    sets = {(row[0], row[1]): " / ".join(row[2:]) for row in evaluation.sets_table().rows}
+    matches = list(dict.fromkeys(match for _, match in sets))
+    return {
+        "header": [*ranking.header, *(f"R / P, {match}" for match in matches), *health.header[1:]],
+        "rows": [
+            [*ranks, *(sets.get((ranks[0], match), "-") for match in matches), *rest[1:]]
+            for ranks, rest in zip(ranking.rows, health.rows, strict=True)
+        ],
+        "ranked": len(evaluation.metric_names),
+    }

@@ -1,0 +1,155 @@
+"""Anybody's index, searched by a query template. It is only ever read."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Iterator, Sequence
+from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import Any
+
+from analyzer import InputError
+from analyzer.reading.lines import read_lines
+from analyzer.reading.source import Source, source_name
+from index_tools.backends.cluster.reader import ClusterReader
+from index_tools.backends.protocol import MAX_DEPTH_OF_PAGE, Json, Page
+from index_tools.errors import ServerError
+from index_tools.evaluation.systems.protocol import Ask, Cut
+from index_tools.streams.fields import Field, parse_fields
+
+PLACEHOLDER = "{{query}}"
+
+_SET_BY_US = ("from", "size", "highlight", "aggs", "aggregations", "stored_fields", "fields")
+_NAMING_A_FIELD = ("match", "match_phrase", "match_phrase_prefix", "match_bool_prefix", "term")
+
+
+def read_template(path: Source, encoding: str | None = None) -> Json:
+    """A search request, or only its query, with {{query}} inside a string."""
+    name, text = source_name(path), "\n".join(read_lines(path, encoding))
+    try:
+        template = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: is not valid JSON ({error}); mend it") from None
+    if not isinstance(template, dict) or _filled(template, "") == template:
+        raise InputError(
+            f'{name}: has no {PLACEHOLDER}; write it as in {{"match": {{"title": "{PLACEHOLDER}"}}}}'
+        )
+    body = template if "query" in template else {"query": template}
+    return {key: value for key, value in body.items() if key not in _SET_BY_US}
+
+
+class ForeignSystem:
+    matches: tuple[str, ...] = ("any",)  # that is, whatever the template says
+
+    def __init__(self, reader: ClusterReader, template: Json | None, fields: Sequence[Field]):
+        if template is None and not fields:
+            raise InputError(
+                f"The {reader} is not one that this qieci can open. Say how it is searched: give a query "
+                "template, or the fields to match."
+            )
+        plain = {"query": PLACEHOLDER, "fields": [*map(str, fields)], "type": "most_fields"}
+        self._reader = reader
+        self._template = template or {"query": {"multi_match": plain}}
+        searched = [*_searched(self._template)] if template else [field.name for field in fields]
+        self._mapped = {name: self._mapping(name) for name in searched}
+        # A server answers a search of a field that it lacks with no hits, and no error.
+        if searched and not any(self._mapped.values()):
+            raise InputError(
+                f"The {reader} has no field {' or '.join(self._mapped)}; "
+                f"it has {', '.join(sorted(n for n in self._mapping('*') if n[0] != '_'))}."
+            )
+        names = dict.fromkeys(name for mapped in self._mapped.values() for name in mapped)
+        # A sub-field such as title.ik has its text in its parent.
+        parents = (name.rpartition(".")[0] for name in names)
+        sources = [*names, *(parent for parent in parents if parent and self._mapping(parent))]
+        self.fields = tuple(fields) or (parse_fields(dict.fromkeys(sources)) if sources else ())
+
+    def search(self, asks: Sequence[Ask], size: int, count: bool = False) -> list[Page]:
+        bodies = []
+        for ask in asks:
+            body = _filled(self._template, ask.query) | {"size": size, "track_total_hits": count}
+            if ask.among:
+                ids = {"ids": {"values": list(ask.among)}}
+                body["query"] = {"bool": {"must": body["query"], "filter": ids}}
+            bodies.append(body)
+        return self._reader.rank(bodies)
+
+    def existing(self, ids: Sequence[str]) -> set[str]:
+        return self._reader.existing(ids)
+
+    def cut(self, query: str) -> Cut:
+        """As the first field's search analyser cuts it, if the server lets us ask."""
+        if not self._analysis:
+            return Cut([], [])
+        try:
+            reply = self._reader.call(
+                "POST", "_analyze", self._analysis | {"text": query}, retries=0
+            )
+        except ServerError:
+            self._analysis = {}
+            return Cut([], [])
+        return Cut([token["token"] for token in reply["tokens"]], [])
+
+    def scan(self) -> Iterator[tuple[str, Json]]:
+        return ((stored.id, stored.source) for stored in self._reader.scan())
+
+    def texts(self, ids: Collection[str]) -> dict[str, list[str]]:
+        """By a search, which unlike a get also serves aliases and custom routing."""
+        body = {"query": {"ids": {"values": list(ids)}}, "size": MAX_DEPTH_OF_PAGE}
+        return {
+            id: [
+                text for field in self.fields or map(Field, source) for text in field.values(source)
+            ]
+            for id, _, source in self._reader.search(body).found
+        }
+
+    @cached_property
+    def _analysis(self) -> Json:
+        for mapped in self._mapped.values():
+            for name, mapping in mapped.items():
+                analyzer = mapping.get("search_analyzer")
+                return {"analyzer": analyzer} if analyzer else {"field": name}
+        return {}
+
+    def _mapping(self, pattern: str) -> dict[str, Json]:
+        """The mapping of each field that the name or pattern means."""
+        return {
+            name: mapping for name, mapping in self._leaves.items() if fnmatchcase(name, pattern)
+        }
+
+    @cached_property
+    def _leaves(self) -> dict[str, Json]:
+        indexes = self._reader.call("GET", "_mapping").values()
+        return dict(leaf for index in indexes for leaf in _leaves(index["mappings"], ""))
+
+
+def _leaves(mapping: Json, prefix: str) -> Iterator[tuple[str, Json]]:
+    for group in ("properties", "fields", "runtime"):
+        for name, inner in mapping.get(group, {}).items():
+            if "properties" not in inner:
+                yield prefix + name, inner
+            yield from _leaves(inner, f"{prefix}{name}.")
+
+
+def _filled(part: Any, query: str) -> Any:
+    """The query goes into strings already parsed, so no query can change the template's shape."""
+    if isinstance(part, dict):
+        return {key: _filled(value, query) for key, value in part.items()}
+    if isinstance(part, list):
+        return [_filled(value, query) for value in part]
+    return part.replace(PLACEHOLDER, query) if isinstance(part, str) else part
+
+
+def _searched(part: Any) -> Iterator[str]:
+    """The fields in which a template looks for the query."""
+    if isinstance(part, list):
+        for value in part:
+            yield from _searched(value)
+    elif isinstance(part, dict) and _filled(part, "") != part:
+        for key, value in part.items():
+            if key in _NAMING_A_FIELD and isinstance(value, dict):
+                yield from value
+            elif key == "fields" and isinstance(value, list):
+                yield from (str(name).partition("^")[0] for name in value)
+            else:
+                yield from _searched(value)

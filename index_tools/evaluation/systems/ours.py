@@ -1,0 +1,51 @@
+"""A qieci index, searched by its own schema or by one that differs only in how it queries."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+
+from analyzer.text.units import BREAK
+from index_tools.backends.protocol import Json, Page
+from index_tools.evaluation.systems.protocol import Ask, Cut
+from index_tools.index import SearchIndex
+from index_tools.querying.plan import AllOf, Ids, Plan
+from index_tools.schema import Schema
+
+
+class OurSystem:
+    def __init__(self, index: SearchIndex, schema: Schema | None = None) -> None:
+        self.index = index
+        self.schema = schema or index.schema
+        # With no words in its ranking it stands for a plain analyser, which has no `all` of ours.
+        self.matches: tuple[str, ...] = ("all", "phrase") if self.schema.ranking.words else ()
+
+    def search(self, asks: Sequence[Ask], size: int, count: bool = False) -> list[Page]:
+        return self.index._backend.rank([self._plan(ask) for ask in asks], size, count)
+
+    def existing(self, ids: Sequence[str]) -> set[str]:
+        return self.index._backend.existing(ids)
+
+    def cut(self, query: str) -> Cut:
+        schema, ranking = self.schema, self.schema.ranking
+        request = schema.request(query, "any")
+        cut = request.query
+        units = [unit for unit in cut.units if unit != BREAK]
+        words = cut.words if schema.mode == "exact" else cut.subwords
+        tokens = [word.term for word in words] if ranking.words else units
+        synonyms = ["".join(run.terms) for _, runs in request.synonyms for run in runs]
+        return Cut([*dict.fromkeys(tokens + synonyms)], units)
+
+    def scan(self) -> Iterator[tuple[str, Json]]:
+        return self.index.documents()
+
+    def texts(self, ids: Collection[str]) -> dict[str, list[str]]:
+        return {
+            stored.id: [
+                text for field in self.schema.fields for text in field.values(stored.source)
+            ]
+            for stored in self.index._backend.get(list(ids))
+        }
+
+    def _plan(self, ask: Ask) -> Plan:
+        plan = self.index._plan(self.schema, ask.query, ask.match)
+        return AllOf((plan, Ids(tuple(ask.among)))) if ask.among else plan

@@ -1,0 +1,157 @@
+"""Picks weights and boosts on half of the judged queries, and tests the choice on the other half."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+from collections.abc import Iterator
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from analyzer import InputError
+from index_tools.evaluation.judgements import Judgements
+from index_tools.evaluation.measures import check_metric, measure
+from index_tools.evaluation.progress import Advance
+from index_tools.evaluation.runs import DEPTH
+from index_tools.evaluation.significance import Comparison, compare
+from index_tools.evaluation.systems.ours import OurSystem
+from index_tools.evaluation.systems.protocol import run_queries
+from index_tools.schema import Schema
+from index_tools.streams.fields import Field
+
+_FEWEST_QUERIES = 10
+_MOST_TO_CHOOSE_ON = 500
+_ROUNDS = 2
+_WORTHWHILE = 0.001  # a smaller gain moves no setting
+
+# Only ratios matter, so the characters' weight and the last field's boost stay as they are.
+_WEIGHTS = {
+    "words": (0.1, 0.3, 0.6, 1.0, 2.0),
+    "bigrams": (0.0, 0.15, 0.4, 1.0),
+    "adjacency": (0.0, 0.2, 0.5),
+    "phrases": (0.0, 0.2, 0.5),
+    "pinyin": (0.2, 0.5, 1.0),
+}
+_BOOSTS = (0.25, 0.5, 1.0, 2.0, 4.0)
+
+
+class Half(NamedTuple):
+    queries: int
+    before: float
+    after: float
+
+
+class Tuning(NamedTuple):
+    metric: str
+    before: Schema
+    after: Schema
+    chosen_on: Half
+    held_out: Half
+    gain: Comparison
+
+    @property
+    def changes(self) -> dict[str, tuple[float, float]]:
+        """Each setting that moved, before and after."""
+        before, after = _settings(self.before), _settings(self.after)
+        return {name: (before[name], after[name]) for name in before if before[name] != after[name]}
+
+    @property
+    def conclusion(self) -> str:
+        if not self.changes:
+            return "No other setting did better: keep the present ones."
+        gain = f"{self.gain.difference:+.3f} ({self.gain.interval}, p = {self.gain.p:.3f})"
+        return {
+            "better": f"The gain holds on the held-out queries: {gain}.",
+            "worse": f"The choice does worse on the held-out queries: {gain}.",
+        }.get(self.gain.verdict, f"The gain is within noise on the held-out queries: {gain}.")
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "version": 1,
+            "metric": self.metric,
+            "fields": [str(field) for field in self.after.fields],
+            "ranking": dataclasses.asdict(self.after.ranking),
+            "changes": self.changes,
+            "chosen_on": self.chosen_on._asdict(),
+            "held_out": self.held_out._asdict(),
+            "gain": self.gain.to_json(),
+        }
+
+
+def tune(
+    system: OurSystem, judgements: Judgements, metric: str | None, seed: int, advance: Advance
+) -> Tuning:
+    """Tries one setting at a time over a coarse grid: a fine one would only fit the noise."""
+    name = check_metric(metric)
+    depth = 20 if name.endswith("@10") else DEPTH  # a little over, for ties at the cut
+    training, held_out = split(judgements, seed)
+
+    def values(schema: Schema, part: Judgements) -> list[float]:
+        run = run_queries(OurSystem(system.index, schema), part.texts, advance, depth)
+        return measure(run, part, [name])[name]
+
+    means: dict[tuple[float, ...], float] = {}
+
+    def mean(schema: Schema) -> float:
+        key = tuple(_settings(schema).values())
+        if key not in means:
+            means[key] = fmean(values(schema, training))
+        return means[key]
+
+    start = best = system.schema
+    for setting in [*_movable(start)] * _ROUNDS:
+        rival = max(_variants(best, setting), key=mean)
+        if mean(rival) > mean(best) + _WORTHWHILE:
+            best = rival
+    before, after = values(start, held_out), values(best, held_out)
+    return Tuning(
+        name,
+        start,
+        best,
+        Half(len(training.texts), mean(start), mean(best)),
+        Half(len(held_out.texts), fmean(before), fmean(after)),
+        compare("tuned", "present", after, before),
+    )
+
+
+def split(judgements: Judgements, seed: int) -> tuple[Judgements, Judgements]:
+    """By text, so that a query which is there twice cannot stand on both sides."""
+    texts = sorted(
+        set(judgements.texts.values()),
+        key=lambda text: hashlib.sha256(f"{seed} {text!a}".encode()).digest(),
+    )
+    if len(texts) < _FEWEST_QUERIES:
+        raise InputError(
+            f"Tuning needs at least {_FEWEST_QUERIES} judged queries and there are {len(texts)}: "
+            "judge more. It takes hundreds to tell a small gain from noise."
+        )
+    first = set(texts[: min(len(texts) // 2, _MOST_TO_CHOOSE_ON)])
+    pairs = judgements.texts.items()
+    return (
+        judgements.only(query for query, text in pairs if text in first),
+        judgements.only(query for query, text in pairs if text not in first),
+    )
+
+
+def _settings(schema: Schema) -> dict[str, float]:
+    boosts = {f"boost of {field.name}": field.boost for field in schema.fields}
+    return boosts | {name: getattr(schema.ranking, name) for name in _WEIGHTS}
+
+
+def _movable(schema: Schema) -> Iterator[str | int]:
+    """A field by its place, or a weight by its name."""
+    yield from range(len(schema.fields) - 1)
+    # A schema has a switch for each optional stream, named as its weight is.
+    yield from (name for name in _WEIGHTS if getattr(schema, name, True))
+
+
+def _variants(schema: Schema, setting: str | int) -> Iterator[Schema]:
+    if isinstance(setting, str):
+        for weight in _WEIGHTS[setting]:
+            scaled = weight * (schema.ranking.characters or 1)
+            yield schema.replace(ranking=dataclasses.replace(schema.ranking, **{setting: scaled}))
+    else:
+        for boost in _BOOSTS:
+            fields = list(schema.fields)
+            fields[setting] = Field(fields[setting].name, boost * fields[-1].boost)
+            yield schema.replace(fields=fields)
