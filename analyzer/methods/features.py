@@ -17,6 +17,7 @@ CHARACTER, KIND, REPEAT = 0, 1, 2
 # Each is three columns: the longest word that begins at, spans, and ends at the character.
 CORPUS_WORDS, BASE_WORDS = 3, 6
 _COLUMNS = 9
+_LONG = 5  # longer words are too few to learn each length by itself
 
 _KINDS = (
     "0",
@@ -42,4 +43,5 @@ def character_columns(text: str, corpus_words: WordSet, base_words: WordSet) -> 
     columns[REPEAT, 1:] += codes[1:] == codes[:-1]
     corpus_words.mark(text, columns[CORPUS_WORDS:BASE_WORDS])
     base_words.mark(text, columns[BASE_WORDS:])
+    np.minimum(columns[CORPUS_WORDS:], _LONG, out=columns[CORPUS_WORDS:])
     return columns

@@ -12,7 +12,6 @@ import json
 import os
 import uuid
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -107,13 +106,10 @@ def blaming(path: PathLike) -> Iterator[None]:
         yield
     except QieciError:
         raise
-    except (
-        *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-        *(LookupError, ValueError, TypeError, AttributeError, ArithmeticError),
-    ) as error:
+    except Exception as error:
         raise InputError(
-            f"{path} is damaged or is not a qieci model ({error}). "
-            "Restore it from a copy, or make it again with `qieci train`."
+            f"{path} is damaged or is not a qieci model ({error}): "
+            "restore it from a copy, or make it again with `qieci train`"
         ) from error
 
 
@@ -123,8 +119,7 @@ def _opened(path: PathLike) -> Iterator[tuple[zipfile.ZipFile, Header, dict[str,
         file = Path(path).open("rb")  # noqa: SIM115 - closed below; only opening is guarded here
     except OSError as error:
         raise InputError(
-            f"Cannot open the model {path}: {error.strerror}. "
-            "Give the path of a file that `qieci train` wrote."
+            f"cannot open the model {path} ({error.strerror}): name a file that `qieci train` wrote"
         ) from error
     with file, blaming(path), zipfile.ZipFile(file) as archive:
         if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED:
@@ -135,7 +130,7 @@ def _opened(path: PathLike) -> Iterator[tuple[zipfile.ZipFile, Header, dict[str,
         if stored["version"] > VERSION:
             raise InputError(
                 f"{path} has model format {stored['version']}, and this qieci reads up to "
-                f"{VERSION}. Upgrade qieci."
+                f"{VERSION}: upgrade qieci"
             )
         tags = tuple(map(str, stored["tags"]))
         header = Header(str(stored["method"]), Folding(**stored["folding"]), tags)

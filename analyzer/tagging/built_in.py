@@ -13,7 +13,7 @@ from analyzer.text.numerals import NUMERALS
 
 NUMBER, TIME, FOREIGN, OTHER = "m", "t", "eng", "x"
 # The kinds of word that are coined: nouns, names, verbs, adjectives, idioms and so on.
-_OPEN_TAGS = frozenset(["a", "d", "i", "j", "l", "n", "nr", "nrt", "ns", "nt", "nz", "s", "t", "v", "vn", "z"])
+OPEN_TAGS = {"n", "nr", "nrt", "ns", "nt", "nz", "v", "vn", "a", "d", "i", "j", "l", "s", "t", "z"}
 _PSEUDO_COUNT = 0.2
 _DATE_UNITS = "年月日时"
 
@@ -44,7 +44,7 @@ class BuiltInTagger:
 
     @cached_property
     def _spelling(self) -> SpellingModel:
-        return SpellingModel({word: tag for word, tag in self._tags.items() if tag in _OPEN_TAGS})
+        return SpellingModel({word: tag for word, tag in self._tags.items() if tag in OPEN_TAGS})
 
 
 class SpellingModel:

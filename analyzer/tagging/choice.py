@@ -48,7 +48,7 @@ def tag_words(
     words: list[str], model: str | os.PathLike[str] | None, user_tags: Mapping[str, str]
 ) -> list[str]:
     """A tag for each folded word: the user's own, else the model's or the built-in one."""
-    tagger = open_tagger(model)
+    tagger = _open(model)
     places = [at for at, word in enumerate(words) if word.strip()]
     tags = [OTHER] * len(words)
     for first in range(0, len(places), _WORDS_AT_ONCE):
@@ -58,7 +58,7 @@ def tag_words(
     return tags
 
 
-def open_tagger(model: str | os.PathLike[str] | None) -> Tagger:
+def _open(model: str | os.PathLike[str] | None) -> Tagger:
     if model is None:
         return _built_in()
     try:

@@ -10,7 +10,7 @@ from analyzer.facade import Analyzer
 from analyzer.methods.model_file import read_header
 from analyzer.methods.registry import suits
 from analyzer.settings import DEFAULT_METHOD, Folding
-from analyzer.tagging.choice import open_tagger, tag_words
+from analyzer.tagging.choice import tag_words
 from analyzer.text.characters import HAN, load_characters
 from analyzer.text.lexicon import base_costs
 from analyzer.training.corpus import Sentence, read_corpus
@@ -19,6 +19,8 @@ from analyzer.vocabulary import FilePath
 
 # Each contender takes this many in turn: enough to warm its tables, and little to hold.
 _SENTENCES_AT_ONCE = 2_000
+# An unknown word, which makes each load all that it needs before it is timed.
+_WARM_UP = "热身用语"
 
 
 def score(
@@ -35,7 +37,7 @@ def score(
     `progress` is given counts of sentences.
     """
     for analyzer in analyzers:
-        analyzer.cut("中文")  # loading is not cutting, and is not timed
+        analyzer.cut(_WARM_UP)
     contenders = [partial(Tally.add_cut, cut=analyzer.cut) for analyzer in analyzers]
     return _run(contenders, read_corpus(gold, encoding), _known(known, encoding), progress)
 
@@ -50,7 +52,7 @@ def score_tags(
 ) -> list[Score]:
     """How well each model tags the words of a file of `word/tag` lines. None is the built-in."""
     for model in models:
-        open_tagger(model)
+        tag_words([_WARM_UP], model, {})
     taggers = [partial(tag_words, model=model, user_tags={}) for model in models]
     contenders = [partial(Tally.add_tags, tag=tag) for tag in taggers]
     sentences = read_corpus(gold, encoding, need_tags=True)

@@ -30,7 +30,7 @@ def read_corpus(
     lines = (line for line in numbered if line[1])
     head = list(islice(lines, _LINES_THAT_SHOW_THE_FORM))
     if not head:
-        raise InputError(f"{path} holds no text. Give a file with a sentence on each line.")
+        raise InputError(f"{path} holds no text: give a file with a sentence on each line")
     tagged = need_tags or _mostly_tagged([item for _, items in head for item in items])
     for number, items in chain(head, lines):
         try:
@@ -55,7 +55,7 @@ def _with_tags(items: list[str]) -> Sentence:
     for item in items:
         found = _TAGGED.fullmatch(item)
         if not found:
-            raise InputError(f"{_quote(item)} is not word/tag. Tag every word, as in 北京/ns.")
+            raise InputError(f"{_quote(item)} is not word/tag: tag every word, as in 北京/ns")
         words.append(found[1])
         tags.append(found[2])
     return Sentence(words, tags)
@@ -64,7 +64,7 @@ def _with_tags(items: list[str]) -> Sentence:
 def _without_tags(items: list[str]) -> Sentence:
     # Words such as "km/h" and "TCP/IP" only look tagged.
     if len(items) > 2 and _mostly_tagged(items) and _mostly_tagged(_not_ascii(items)):
-        raise InputError("this line has tags but the first lines have none. Use one form a file.")
+        raise InputError("this line has tags but the first lines have none: use one form a file")
     return Sentence(items)
 
 
@@ -75,7 +75,7 @@ def _check_lengths(words: list[str]) -> None:
         if len(word) > LONGEST_WORD:
             raise InputError(
                 f"{_quote(word)} has {len(word):,} characters, and a word may have "
-                f"{LONGEST_WORD}. Separate the words by spaces."
+                f"{LONGEST_WORD}: separate the words by spaces"
             )
 
 

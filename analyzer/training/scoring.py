@@ -88,7 +88,7 @@ class Tally:
         found = cut(text)
         self._seconds += time.perf_counter() - started
         if "".join(found) != text:
-            raise InputError(f"The words that were cut from {text[:20]!r} do not join to it.")
+            raise InputError(f"the words that were cut from {text[:20]!r} do not join to it")
         self._found += len(found)
         for gold_part, found_part in _align(sentence.words, found):
             self._count(gold_part, " ".join(gold_part), " ".join(found_part))

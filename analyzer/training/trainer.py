@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from analyzer.errors import InputError
-from analyzer.methods.model_file import Model, read_header, read_model, write_model
+from analyzer.methods.model_file import Model, blaming, read_header, read_model, write_model
 from analyzer.methods.protocol import Setup
 from analyzer.methods.registry import TAGGER, build, check_folding, check_suits
 from analyzer.methods.spelling import as_written
@@ -101,6 +101,8 @@ def _previous_model(method: str, output: Path, folding: Folding, resume: bool) -
         model = read_model(output)
         check_suits(method, model.header.method, output)
         check_folding(folding, model.header.folding, output)
+        with blaming(output):
+            _score(model, iter([Sentence(["中文"], ["n"])]))
         return model
     if output.exists() and not (output.is_file() and output.stat().st_size == 0):
         try:

@@ -18,7 +18,9 @@ from analyzer.methods.pieces import Sizes, find_pieces
 from analyzer.training.job import Job, Learnt
 from analyzer.training.learners.network_design import starting_point
 
-_EPOCHS, _BERT_EPOCHS = 8, 3
+# A small corpus gets more epochs, or there would be too few steps to learn anything.
+_FEWEST_EPOCHS, _MOST_EPOCHS, _LEAST_CHARACTERS_READ = 8, 40, 2_000_000
+_BERT_EPOCHS = 3
 _RATE, _BERT_RATE = 4e-3, 3e-5
 _BATCH_CHARACTERS = 1_200
 _WARM_UP = 0.03
@@ -41,7 +43,8 @@ def _epochs(
 ) -> Iterator[float]:
     by_length, sentences = _pieces_by_length(job, network, piece_sizes(design), tags)
     size = sum(length * len(pieces) for length, pieces in by_length.items())
-    epochs = job.epochs or (_BERT_EPOCHS if design["encoder"] == "bert" else _EPOCHS)
+    enough = min(max(_FEWEST_EPOCHS, _LEAST_CHARACTERS_READ // size), _MOST_EPOCHS)
+    epochs = job.epochs or (_BERT_EPOCHS if design["encoder"] == "bert" else enough)
     measure = chain_loss if design["head"] == "crf" else _softmax_loss
     optimiser, shuffler = _Optimiser(network), random.Random(job.seed)
     network.train()

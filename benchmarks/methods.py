@@ -1,0 +1,105 @@
+"""Trains every method on the PKU corpus and prints the tables of docs/training.md.
+
+    python -m benchmarks.methods [--models FOLDER] [--skip neural --skip joint]
+
+Models found in FOLDER are scored again but not trained again. They come from a corpus that is for
+research only: do not publish them.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from analyzer import Analyzer, Score, score, score_tags, train
+from analyzer.methods.registry import LEXICON_METHODS, METHODS
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+TAGGERS = {"tagger": "tagger", "joint": "neural"}
+SPEED_RUNS = 3
+
+
+def trained(method: str, corpus: Path, model: Path, pos: bool = False) -> list[str]:
+    """Train unless it is done. Gives the cells for size and for training time."""
+    record = model.with_suffix(".json")
+    if not record.exists():
+        wall, cpu = time.perf_counter(), time.process_time()
+        train(
+            method,
+            corpus,
+            model,
+            pos=pos,
+            on_epoch=lambda epoch: print(model.stem, epoch, file=sys.stderr, flush=True),
+        )
+        seconds = [time.process_time() - cpu, time.perf_counter() - wall]
+        record.write_text(json.dumps(seconds), encoding="utf-8")
+    cpu, wall = json.loads(record.read_text(encoding="utf-8"))
+    return [f"{model.stat().st_size / 1e6:.2f}", f"{cpu:,.0f} ({wall:,.0f})"]
+
+
+def cutting(pku: Path, folder: Path, skipped: list[str]) -> list[list[str]]:
+    analyzers, costs = {"built in": Analyzer()}, [["-", "-"]]
+    for method in METHODS:
+        if method not in skipped:
+            kind = "dag" if method in LEXICON_METHODS else method
+            model = folder / f"{kind}.model"
+            costs.append(trained(kind, pku / "train.txt", model))
+            analyzers[f"`{method}`"] = Analyzer(method=method, model=model)
+    runs = [
+        score(pku / "test.txt", list(analyzers.values()), known=pku / "training_words.txt")
+        for _ in range(SPEED_RUNS)
+    ]
+    return [
+        [name, *shares(max(scores, key=lambda one: one.speed)), *cost]
+        for name, cost, *scores in zip(analyzers, costs, *runs, strict=True)
+    ]
+
+
+def tagging(pku: Path, folder: Path, skipped: list[str]) -> list[list[str]]:
+    lines = (pku / "train.pos.txt").read_bytes().splitlines(keepends=True)
+    corpus, gold = folder / "nine-tenths.txt", folder / "last-tenth.txt"
+    corpus.write_bytes(b"".join(lines[: len(lines) * 9 // 10]))
+    gold.write_bytes(b"".join(lines[len(lines) * 9 // 10 :]))
+    rows = []
+    for name, method in TAGGERS.items():
+        if name not in skipped:
+            model = folder / f"{name}.model"
+            cost = trained(method, corpus, model, pos=True)
+            rows.append([name, *shares(score_tags(gold, [model], known=corpus)[0]), *cost])
+    return rows
+
+
+def shares(result: Score) -> list[str]:
+    percents = (result.f1, result.unknown_recall or 0.0)
+    return [*(f"{100 * share:.1f}" for share in percents), f"{result.speed / 1e6:.2f}"]
+
+
+def print_table(quality: str, rows: list[list[str]]) -> None:
+    header = ["Method", quality, "Unknown", "M chars/s", "MB", "Training, CPU s (wall)"]
+    for row in [header, ["---", *["---:"] * (len(header) - 1)], *rows]:
+        print(f"| {' | '.join(row)} |")
+    print(flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Train and score every method on PKU.")
+    parser.add_argument("--data", type=Path, default=DATA, help="holds segmentation/pku")
+    parser.add_argument("--models", type=Path, help="keep the models here, and reuse them")
+    parser.add_argument("--skip", action="append", default=[], choices=[*METHODS, *TAGGERS])
+    arguments = parser.parse_args()
+    pku = arguments.data / "segmentation" / "pku"
+    if not pku.is_dir():
+        parser.error(f"{pku} is missing: name the folder of corpora with --data")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = arguments.models or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
+        print_table("F1", cutting(pku, folder, arguments.skip))
+        print_table("Accuracy", tagging(pku, folder, arguments.skip))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,135 @@
+"""qieci score"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from analyzer.methods import METHODS
+from index_tools.cli import terminal
+from index_tools.cli.analyzer_options import AnalyzerOptions, vocabulary_options
+
+if TYPE_CHECKING:
+    from analyzer.training.scoring import Score
+
+Row = tuple[str, "str | None", "Score"]
+
+_CUT_SHARES = {"Precision": "precision", "Recall": "recall", "F1": "f1"}
+_TAG_SHARES = {"Accuracy": "recall"}
+_WORD_SHARES = {"Known": "known_recall", "Unknown": "unknown_recall"}
+
+
+@click.command()
+@click.argument("gold")
+@click.option(
+    "--method",
+    "methods",
+    type=click.Choice(METHODS),
+    metavar="NAME",
+    multiple=True,
+    help="A way to cut, with each model that suits it; see `qieci train --help`.",
+)
+@click.option(
+    "--model",
+    "models",
+    metavar="FILE",
+    multiple=True,
+    help="A model made by `qieci train`. It brings its own method.",
+)
+@click.option("--pos", is_flag=True, help="Score parts of speech, given the gold words.")
+@click.option(
+    "--known",
+    metavar="FILE",
+    help="The known words: a list or the training corpus. Default: the built-in ones.",
+)
+@click.option(
+    "--errors",
+    type=click.IntRange(0, 1_000),
+    metavar="N",
+    default=10,
+    show_default=True,
+    help="How many of the commonest errors to show.",
+)
+@click.option("--json", "as_json", is_flag=True, help="One JSON object for each method.")
+@vocabulary_options
+def command(
+    gold: str,
+    methods: tuple[str, ...],
+    models: tuple[str, ...],
+    pos: bool,
+    known: str | None,
+    errors: int,
+    as_json: bool,
+    analysis: AnalyzerOptions,
+) -> None:
+    """Compare ways to cut, or taggers, on a corpus whose right answers are known.
+
+    GOLD has a sentence on each line, as `word word` or `word/tag word/tag`. Known and Unknown
+    are the recall of each kind of word.
+
+    \b
+    Examples:
+      qieci score gold.txt --method dag --method mmseg
+      qieci score gold.txt --method dag --model mine.model --known corpus.txt
+      qieci score tagged.txt --pos --model tags.model
+    """
+    from analyzer.training import comparison
+
+    if pos and (methods or analysis.given):
+        raise click.UsageError("--pos scores tags on the gold words: give it only models.")
+    with terminal.progress("Scoring: sentences") as advance:
+        reading: dict[str, Any] = {"known": known, "encoding": analysis.encoding}
+        if pos:
+            pairs = [("tagger", model) for model in models or [None]]
+            scores = comparison.score_tags(gold, models or [None], progress=advance, **reading)
+        else:
+            pairs = comparison.pair_up(methods, models)
+            analyzers = [replace(analysis, method=name, model=file).build() for name, file in pairs]
+            scores = comparison.score(gold, analyzers, progress=advance, **reading)
+    rows = [(*pair, score) for pair, score in zip(pairs, scores, strict=True)]
+    shares = (_TAG_SHARES if pos else _CUT_SHARES) | _WORD_SHARES
+    (_print_json if as_json else _print_tables)(rows, shares, errors)
+
+
+def _print_json(rows: list[Row], shares: dict[str, str], errors: int) -> None:
+    for method, model, score in rows:
+        named = {
+            name if title in _WORD_SHARES else title.lower(): getattr(score, name)
+            for title, name in shares.items()
+        }
+        terminal.print_json(
+            {"method": method, "model": model, **named}
+            | {"words": score.gold, "unknown_share": score.unknown_share}
+            | {"characters_per_second": round(score.speed)}
+            | {"errors": [error._asdict() for error in score.errors[:errors]]}
+        )
+
+
+def _print_tables(rows: list[Row], shares: dict[str, str], errors: int) -> None:
+    first = rows[0][2]
+    terminal.print_table(
+        ["Method", "Model", *shares, "M chars/s"],
+        [
+            [
+                *(method, model or "built in"),
+                *(_percent(getattr(score, name)) for name in shares.values()),
+                f"{score.speed / 1e6:.2f}",
+            ]
+            for method, model, score in rows
+        ],
+        title=f"{first.gold:,} gold words, {first.unknown_share:.1%} of them unknown",
+    )
+    for method, model, score in rows:
+        if commonest := score.errors[:errors]:
+            click.echo()
+            terminal.print_table(
+                ["Times", "Gold", "Found"],
+                [[f"{times:,}", gold, found] for gold, found, times in commonest],
+                title=f"Commonest errors of {method} ({model or 'built in'})",
+            )
+
+
+def _percent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:.1f}"
