@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 
 from analyzer import Analyzer, Score, score, score_tags, train
-from analyzer.methods.registry import LEXICON_METHODS, METHODS
+from analyzer.methods.catalogue import LEXICON_METHODS, METHODS
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 TAGGERS = {"tagger": "tagger", "joint": "neural"}

@@ -3,6 +3,7 @@
 Nothing heavy is imported until a method is loaded.
 """
 
-from analyzer.methods.registry import METHODS, fingerprint, load
+from analyzer.methods.catalogue import METHODS
+from analyzer.methods.registry import fingerprint, load
 
 __all__ = ["METHODS", "fingerprint", "load"]

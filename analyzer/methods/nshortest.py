@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 from analyzer.arguments import check_text
 from analyzer.errors import InputError
+from analyzer.methods.catalogue import check_suits
 from analyzer.methods.graph import Edges, GraphMethod, WordGraph
 from analyzer.methods.model_file import blaming, read_model
 from analyzer.methods.pieces import CLAUSES, Sizes
 from analyzer.methods.protocol import Setup
-from analyzer.methods.registry import check_suits
 from analyzer.methods.spelling import as_written
 from analyzer.settings import Folding
 from analyzer.text import prepare

@@ -10,9 +10,9 @@ from typing import Protocol
 
 from analyzer.errors import InputError
 from analyzer.methods import neural
+from analyzer.methods.catalogue import TAGGER
 from analyzer.methods.model_file import Model, blaming, read_header, read_model
 from analyzer.methods.protocol import Setup
-from analyzer.methods.registry import TAGGER
 from analyzer.tagging.built_in import OTHER, BuiltInTagger
 from analyzer.tagging.trained import TrainedTagger
 from analyzer.text.characters import load_characters

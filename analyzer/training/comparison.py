@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import islice
 
+from analyzer.arguments import check_many
 from analyzer.facade import Analyzer
+from analyzer.methods.catalogue import suits
 from analyzer.methods.model_file import read_header
-from analyzer.methods.registry import suits
 from analyzer.settings import DEFAULT_METHOD, Folding
 from analyzer.tagging.choice import tag_words
 from analyzer.text.characters import HAN, load_characters
@@ -51,6 +52,7 @@ def score_tags(
     progress: Callable[[int], None] | None = None,
 ) -> list[Score]:
     """How well each model tags the words of a file of `word/tag` lines. None is the built-in."""
+    check_many("models", models)
     for model in models:
         tag_words([_WARM_UP], model, {})
     taggers = [partial(tag_words, model=model, user_tags={}) for model in models]

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from analyzer.errors import InputError
+from analyzer.methods.catalogue import LEXICON_METHODS, METHODS, TAGGER
 from analyzer.methods.neural import ENCODERS, HEADS, require_torch
-from analyzer.methods.registry import LEXICON_METHODS, METHODS, TAGGER
 
 TRAINABLE = (*METHODS, TAGGER)
 COUNTING = (*LEXICON_METHODS, "bigram", "hmm")

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from analyzer.errors import InputError
+from analyzer.methods.catalogue import TAGGER, check_folding, check_suits
 from analyzer.methods.model_file import Model, blaming, read_header, read_model, write_model
 from analyzer.methods.protocol import Setup
-from analyzer.methods.registry import TAGGER, build, check_folding, check_suits
+from analyzer.methods.registry import build
 from analyzer.methods.spelling import as_written
 from analyzer.settings import Folding
 from analyzer.tagging.choice import ModelTagger

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from analyzer.methods.registry import LEXICON_METHODS, METHODS
+from analyzer.methods.catalogue import LEXICON_METHODS, METHODS
 from analyzer.training.corpus import read_corpus
 from analyzer.training.trainer import train
 

@@ -16,6 +16,12 @@ from analyzer.errors import import_extra
 _DROPOUT = 0.3
 # Training hides some bigrams, or the network would never meet an unknown one.
 _HIDDEN_BIGRAMS = 0.15
+# All that a model keeps of a BERT's configuration. Other keys can name code for it to fetch.
+BERT_SHAPE = (
+    *("vocab_size", "type_vocab_size", "max_position_embeddings", "pad_token_id"),
+    *("num_hidden_layers", "num_attention_heads", "hidden_size", "intermediate_size"),
+    *("hidden_act", "layer_norm_eps", "hidden_dropout_prob", "attention_probs_dropout_prob"),
+)
 
 
 def bigrams_of(text: str) -> Iterator[str]:
@@ -82,15 +88,15 @@ class _Convolutions(nn.Module):  # type: ignore[misc]
 
 
 class Bert(nn.Module):  # type: ignore[misc]
-    """A transformer that reads one character a token. The design holds all that rebuilds it."""
+    """A BERT that reads one character a token. The design holds all that rebuilds it."""
 
     def __init__(self, design: dict[str, Any]) -> None:
         super().__init__()
         transformers = import_extra("transformers", "neural", "a BERT encoder")
         self._tokens: dict[str, int] = design["tokens"]
         self._first, self._last, self._unknown = design["special_tokens"]
-        config = transformers.AutoConfig.for_model(**design["config"])
-        self.bert = transformers.AutoModel.from_config(config, trust_remote_code=False).float()
+        config = transformers.BertConfig(**{name: design["config"][name] for name in BERT_SHAPE})
+        self.bert = transformers.BertModel(config)
         self.width = config.hidden_size
 
     def number(self, text: str) -> torch.Tensor:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections import Counter
 from typing import Any
 
@@ -10,7 +9,7 @@ import torch
 
 from analyzer.errors import InputError, import_extra
 from analyzer.methods.neural import ENCODERS, HEADS
-from analyzer.methods.neural.encoders import bigrams_of
+from analyzer.methods.neural.encoders import BERT_SHAPE, bigrams_of
 from analyzer.methods.neural.network import Network
 from analyzer.training.job import Job
 
@@ -64,15 +63,13 @@ def _pretrained(source: str) -> tuple[dict[str, Any], dict[str, torch.Tensor]]:
         ) from error
     tokens = {token: number for token, number in tokenizer.get_vocab().items() if len(token) == 1}
     special = [tokenizer.cls_token_id, tokenizer.sep_token_id, tokenizer.unk_token_id]
-    if not tokens or None in special:
+    if bert.config.model_type != "bert" or not tokens or None in special:
         raise InputError(
-            f"the tokenizer of {source} lacks single characters or [CLS], [SEP] and [UNK]: "
+            f"{source} is not of model type bert, or its tokenizer lacks single characters: "
             "choose a Chinese BERT, such as bert-base-chinese"
         )
-    config = json.loads(bert.config.to_json_string(use_diff=False))
-    config.pop("_name_or_path", None)
-    # Two places go to [CLS] and [SEP], and the RoBERTa family keeps two more.
-    most = min(_MOST_PIECE, bert.config.max_position_embeddings - 4)
+    config = {name: getattr(bert.config, name) for name in BERT_SHAPE}
+    most = min(_MOST_PIECE, bert.config.max_position_embeddings - 2)  # less [CLS] and [SEP]
     design = {"encoder": "bert", "config": config, "tokens": tokens, "special_tokens": special}
     design["piece_sizes"] = (min(_LEAST_PIECE, most), most)
     return design, {f"encoder.bert.{name}": one for name, one in bert.state_dict().items()}

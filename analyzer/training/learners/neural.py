@@ -32,7 +32,7 @@ Piece = tuple[torch.Tensor, torch.Tensor]  # what the encoder reads, and the rig
 def learn(job: Job) -> Iterator[Learnt]:
     tags = job.tag_set() if job.pos else ()
     with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(job.seed)
+        torch.manual_seed(job.seed % 2**64)
         design, network = starting_point(job, len(tags))
         for loss in _epochs(job, design, network, tags):
             yield Learnt(Model(job.header(tags), design, network.to_arrays()), loss)

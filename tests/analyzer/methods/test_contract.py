@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analyzer import Analyzer, Folding, InputError, methods
-from analyzer.methods.registry import LEXICON_METHODS
+from analyzer.methods.catalogue import LEXICON_METHODS
 from analyzer.text import prepare
 from analyzer.text.gaps import CUT, OPEN
 from analyzer.training.scoring import score_cuts

@@ -1,0 +1,37 @@
+"""The methods' names, and which models suit which."""
+
+from __future__ import annotations
+
+import os
+
+from analyzer.errors import InputError
+from analyzer.settings import Folding
+
+# These need only word counts: the built-in ones, or those of a model trained for any of them.
+LEXICON_METHODS = ("fmm", "bmm", "bimm", "mmseg", "nshortest", "dag")
+METHODS = (*LEXICON_METHODS, "bigram", "hmm", "perceptron", "crf", "neural")
+TAGGER = "tagger"  # trained like a method, but it does not cut
+
+
+def suits(method: str, trained_for: str) -> bool:
+    return method == trained_for or {method, trained_for} <= set(LEXICON_METHODS)
+
+
+def check_suits(method: str, trained_for: str, path: str | os.PathLike[str]) -> None:
+    if suits(method, trained_for):
+        return
+    if trained_for == TAGGER:
+        remedy = "use it for parts of speech, or name another model"
+    elif trained_for in METHODS:
+        remedy = f"choose the method {trained_for}, or name another model"
+    else:
+        remedy = "upgrade qieci, which does not know that method"
+    raise InputError(f"{path} was trained for {trained_for}, not for {method}: {remedy}")
+
+
+def check_folding(folding: Folding, trained_with: Folding, path: str | os.PathLike[str]) -> None:
+    if folding != trained_with:
+        raise InputError(
+            f"{path} was trained with {trained_with}, not {folding}: use that folding, or train "
+            "again with this one"
+        )
