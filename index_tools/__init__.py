@@ -16,6 +16,8 @@ if TYPE_CHECKING:
         ServerError,
         UnusableIndexError,
     )
+    from index_tools.evaluation.results import Evaluation
+    from index_tools.evaluation.study import evaluate
     from index_tools.explaining import Explanation
     from index_tools.index import SearchIndex
     from index_tools.loading.report import LoadError, Report
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Change",
+    "Evaluation",
     "Explanation",
     "Hit",
     "Hits",
@@ -38,10 +41,12 @@ __all__ = [
     "SearchIndex",
     "ServerError",
     "UnusableIndexError",
+    "evaluate",
 ]
 
 _HOMES = {
     "Change": "vocabulary.recutting",
+    "Evaluation": "evaluation.results",
     "Explanation": "explaining",
     "Hit": "querying.hits",
     "Hits": "querying.hits",
@@ -55,6 +60,7 @@ _HOMES = {
     "SearchIndex": "index",
     "ServerError": "errors",
     "UnusableIndexError": "errors",
+    "evaluate": "evaluation.study",
 }
 
 if not TYPE_CHECKING:

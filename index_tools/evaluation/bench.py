@@ -59,13 +59,17 @@ class Bench(ExitStack):
         fields: Sequence[str] = (),
         documents: Sequence[Source] = (),
         folder: Path | None = None,
+        whole: bool = False,
     ) -> None:
-        """An existing index, else one built from documents, else from a BEIR folder."""
+        """An existing index, else one built from documents, else from a BEIR folder.
+
+        An index that is built holds only the searched fields, unless `whole`, as filters need.
+        """
         if index is not None and documents:
             raise InputError("Name an existing index or documents to load, not both.")
         if template and not isinstance(index, str):
             raise InputError("A template searches an existing index: name that by --index.")
-        self._design = design
+        self._design, self._whole = design, whole
         self._schema: Schema | None = None
         self._corpus: Corpus
         if index is not None:
@@ -152,28 +156,34 @@ class Bench(ExitStack):
         index = SearchIndex.create(name, schema=schema.replace(id_field=None), **where)
         self.enter_context(index)
         self.callback(_drop, index)
-        with self.stages("Indexing", None) as advance:
-            report = index.add(self._searched_parts(schema.fields, respell), progress=advance)
-        self.failures |= dict.fromkeys(map(str, report.failures))
-        if report.repeated:
-            warnings.warn(f"{report.repeated:,} documents repeat an id; the last won", stacklevel=2)
+        self._load(index, respell)
         return index
 
-    def _searched_parts(
-        self, fields: Sequence[Field], respell: Callable[[str], str]
-    ) -> Iterator[Json]:
+    def _load(self, index: SearchIndex, respell: Callable[[str], str]) -> None:
+        fields = index.schema.fields
         unseen = {field.name for field in fields}
-        source: Json | None = None
-        for id, source in self.documents():
-            parts: Json = {field.name: [*map(respell, field.values(source))] for field in fields}
-            unseen -= {name for name in unseen if parts[name]}
-            yield source | parts | {STREAMS_KEY: {ID_KEY: id}}
-        if source is None:
+        names: list[str] = []
+
+        def prepared() -> Iterator[Json]:
+            for id, source in self.documents():
+                parts = {field.name: [*map(respell, field.values(source))] for field in fields}
+                if unseen:
+                    unseen.difference_update(name for name in parts if parts[name])
+                    names[:] = [name for name in source if name != JOINED]
+                yield (source if self._whole else parts) | {STREAMS_KEY: {ID_KEY: id}}
+
+        with self.stages("Indexing", None) as advance:
+            report = index.add(prepared(), progress=advance)
+        self.failures |= dict.fromkeys(map(str, report.failures))
+        if not report.indexed:
             raise InputError(" ".join(["There are no documents to load.", *self.failures][:2]))
         if unseen:
             wanted = "title or text" if unseen == {JOINED} else " or ".join(sorted(unseen))
-            found = listed(name for name in source if name != JOINED)
-            raise InputError(f"No document has the field {wanted}; the fields found are {found}.")
+            raise InputError(
+                f"No document has the field {wanted}; the fields found are {listed(names)}."
+            )
+        if report.repeated:
+            warnings.warn(f"{report.repeated:,} documents repeat an id; the last won", stacklevel=2)
 
 
 def _drop(index: SearchIndex) -> None:

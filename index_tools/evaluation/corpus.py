@@ -24,9 +24,7 @@ _PARTS = (Field("title"), Field("text"))
 def beir_corpus(folder: Path, schema: Schema, encoding: str | None) -> Corpus:
     path = find_file(folder, "corpus")
     if path is None:
-        raise InputError(
-            f"{folder}: has no corpus.jsonl; add it, or name the documents by --documents or --index"
-        )
+        raise InputError(f"{folder}: has no corpus.jsonl; add it, or give --documents or --index")
     names = [field.name for field in schema.fields if field.name != JOINED] or ["title", "text"]
 
     def documents() -> Iterator[tuple[str, Json] | str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from index_tools.evaluation.judgements import Judgements
@@ -64,7 +63,7 @@ class Evaluation:
                 for outcome in self.outcomes
             ],
             "compared_by": self.metric,
-            "comparisons": [asdict(pair) | {"verdict": pair.verdict} for pair in self.comparisons],
+            "comparisons": [pair.to_json() for pair in self.comparisons],
             "failed_documents": self.failures,
         }
 

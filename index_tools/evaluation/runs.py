@@ -28,17 +28,16 @@ def trec_field(text: str) -> str:
     return _NOT_IN_A_FIELD.sub(lambda found: quote(found[0], errors="surrogatepass"), text)
 
 
-def rank(ids: Sequence[str], scores: Sequence[float | None]) -> Ranked:
+def rank(ids: Sequence[str], scores: Sequence[float]) -> Ranked:
     """Hits as a server gave them, in the order in which trec_eval will read them.
 
     trec_eval ignores ranks: it sorts by score in single precision, and ties by falling id. That
     also keeps a figure from moving with the order in which documents happened to be loaded.
-    Hits that are not in order of score (a template with a `sort`) keep their order.
+    Hits that are not in order of score (a template with a `rescore`) keep their order.
     """
-    known = [score for score in scores if score is not None]
-    if len(known) < len(ids) or any(left < right for left, right in pairwise(known)):
-        known = list(range(len(ids), 0, -1))
-    return _in_trec_order(ids, known)
+    if any(left < right for left, right in pairwise(scores)):
+        scores = range(len(ids), 0, -1)
+    return _in_trec_order(ids, scores)
 
 
 def _in_trec_order(ids: Sequence[str], scores: Iterable[float]) -> Ranked:

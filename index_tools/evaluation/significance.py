@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import statistics
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 
 ALPHA = 0.05
@@ -36,6 +36,9 @@ class Comparison:
         if self.adjusted_p >= ALPHA:
             return "within noise"
         return "better" if self.difference > 0 else "worse"
+
+    def to_json(self) -> dict[str, object]:
+        return asdict(self) | {"verdict": self.verdict}
 
 
 def compare_all(values: Mapping[str, Sequence[float]]) -> list[Comparison]:

@@ -1,4 +1,4 @@
-"""Picks weights and boosts on half of the judged queries, and tests the choice on the other half."""
+"""Picks weights and boosts on half of the judged queries, and tests the choice on the rest."""
 
 from __future__ import annotations
 

@@ -6,6 +6,7 @@ import json
 from collections.abc import Collection, Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from analyzer import InputError
@@ -15,7 +16,7 @@ from index_tools.backends.cluster.reader import ClusterReader
 from index_tools.backends.protocol import MAX_DEPTH_OF_PAGE, Json, Page
 from index_tools.errors import ServerError
 from index_tools.evaluation.systems.protocol import Ask, Cut
-from index_tools.streams.fields import Field, parse_fields
+from index_tools.streams.fields import Field
 
 PLACEHOLDER = "{{query}}"
 
@@ -32,7 +33,7 @@ def read_template(path: Source, encoding: str | None = None) -> Json:
         raise InputError(f"{name}: is not valid JSON ({error}); mend it") from None
     if not isinstance(template, dict) or _filled(template, "") == template:
         raise InputError(
-            f'{name}: has no {PLACEHOLDER}; write it as in {{"match": {{"title": "{PLACEHOLDER}"}}}}'
+            f'{name}: has no {PLACEHOLDER}; write it as {{"match": {{"title": "{PLACEHOLDER}"}}}}'
         )
     body = template if "query" in template else {"query": template}
     return {key: value for key, value in body.items() if key not in _SET_BY_US}
@@ -41,11 +42,13 @@ def read_template(path: Source, encoding: str | None = None) -> Json:
 class ForeignSystem:
     matches: tuple[str, ...] = ("any",)  # that is, whatever the template says
 
-    def __init__(self, reader: ClusterReader, template: Json | None, fields: Sequence[Field]):
+    def __init__(
+        self, reader: ClusterReader, template: Json | None, fields: Sequence[Field]
+    ) -> None:
         if template is None and not fields:
             raise InputError(
-                f"The {reader} is not one that this qieci can open. Say how it is searched: give a query "
-                "template, or the fields to match."
+                f"The {reader} is not one that this qieci can open. Say how it is searched: "
+                "give a query template, or the fields to match."
             )
         plain = {"query": PLACEHOLDER, "fields": [*map(str, fields)], "type": "most_fields"}
         self._reader = reader
@@ -58,21 +61,27 @@ class ForeignSystem:
                 f"The {reader} has no field {' or '.join(self._mapped)}; "
                 f"it has {', '.join(sorted(n for n in self._mapping('*') if n[0] != '_'))}."
             )
-        names = dict.fromkeys(name for mapped in self._mapped.values() for name in mapped)
-        # A sub-field such as title.ik has its text in its parent.
-        parents = (name.rpartition(".")[0] for name in names)
-        sources = [*names, *(parent for parent in parents if parent and self._mapping(parent))]
-        self.fields = tuple(fields) or (parse_fields(dict.fromkeys(sources)) if sources else ())
+        names = [field.name for field in fields] or chain(*self._mapped.values())
+        sources = dict.fromkeys(map(self._source, names))
+        self.fields = tuple(map(Field, sources))
 
     def search(self, asks: Sequence[Ask], size: int, count: bool = False) -> list[Page]:
         bodies = []
         for ask in asks:
+            if ask.match != "any" or ask.filters:
+                raise InputError(
+                    "On an index searched by a template, write match and filters in it."
+                )
             body = _filled(self._template, ask.query) | {"size": size, "track_total_hits": count}
             if ask.among:
                 ids = {"ids": {"values": list(ask.among)}}
                 body["query"] = {"bool": {"must": body["query"], "filter": ids}}
             bodies.append(body)
-        return self._reader.rank(bodies)
+        pages = self._reader.rank(bodies)
+        if "sort" in self._template:  # a sorted hit has no score, so its place stands for one
+            for _, found in pages:
+                found[:] = [hit._replace(score=len(found) - at) for at, hit in enumerate(found)]
+        return pages
 
     def existing(self, ids: Sequence[str]) -> set[str]:
         return self._reader.existing(ids)
@@ -110,6 +119,11 @@ class ForeignSystem:
                 analyzer = mapping.get("search_analyzer")
                 return {"analyzer": analyzer} if analyzer else {"field": name}
         return {}
+
+    def _source(self, name: str) -> str:
+        """A sub-field such as title.ik has its text in its parent."""
+        parent = name.rpartition(".")[0]
+        return parent if parent in self._leaves else name
 
     def _mapping(self, pattern: str) -> dict[str, Json]:
         """The mapping of each field that the name or pattern means."""

@@ -47,5 +47,5 @@ class OurSystem:
         }
 
     def _plan(self, ask: Ask) -> Plan:
-        plan = self.index._plan(self.schema, ask.query, ask.match)
+        plan = self.index._plan(self.schema, ask.query, ask.match, ask.filters)
         return AllOf((plan, Ids(tuple(ask.among)))) if ask.among else plan

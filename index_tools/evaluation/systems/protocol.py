@@ -11,6 +11,7 @@ from index_tools.backends.protocol import Json, Page
 from index_tools.errors import ServerError
 from index_tools.evaluation.progress import Advance
 from index_tools.evaluation.runs import DEPTH, Run, rank
+from index_tools.querying.filters import Filters
 
 _BATCH = 400
 
@@ -21,6 +22,7 @@ class Ask(NamedTuple):
     query: str
     match: str = "any"
     among: Sequence[str] = ()
+    filters: Filters | None = None
 
 
 class Cut(NamedTuple):
@@ -59,12 +61,12 @@ def ask_all(
         try:
             pages = system.search([asks[query] for query in batch], size, count)
         except (InputError, ServerError):
-            pages = [_ask_alone(system, query, asks[query], size, count) for query in batch]
+            pages = [ask_alone(system, query, asks[query], size, count) for query in batch]
         yield from zip(batch, pages, strict=True)
         advance(len(batch))
 
 
-def _ask_alone(system: System, query: str, ask: Ask, size: int, count: bool) -> Page:
+def ask_alone(system: System, query: str, ask: Ask, size: int, count: bool = False) -> Page:
     try:
         return system.search([ask], size, count)[0]
     except (InputError, ServerError) as error:

@@ -1,0 +1,88 @@
+"""`qieci check`"""
+
+from __future__ import annotations
+
+import textwrap
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.terminal import note, plain, print_json, progress
+
+
+@click.command("check")
+@click.argument("file")
+@click.option("--index", metavar="NAME", help="Test this index, whatever the file names.")
+@click.option("--junit", metavar="FILE", help="Write the results as JUnit XML.")
+@click.option("--run", metavar="FILE", help="Save the rankings, to serve as a baseline.")
+@click.option("--baseline", metavar="FILE", help="A saved run. A test that ranks worse fails.")
+@click.option("--tolerance", type=click.FloatRange(0), help="A fall in nDCG that still passes.")
+@click.option("--encoding", metavar="NAME", help="The files' encoding. Default: detected.")
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@connection_options
+def command(
+    file: str,
+    index: str | None,
+    junit: str | None,
+    run: str | None,
+    baseline: str | None,
+    tolerance: float | None,
+    encoding: str | None,
+    as_json: bool,
+    connection: ConnectionOptions,
+) -> int:
+    """Run a file of query tests, and explain each miss.
+
+    \b
+    FILE is TOML, such as:
+      index = "goods"
+      [[test]]
+      query = "纯牛奶"
+      within = 3
+      find = [1, 2]
+      not_find = [16]
+
+    \b
+    Examples:
+      qieci check goods.qieci.toml --junit results.xml
+      qieci check goods.qieci.toml --run good.run
+      qieci check goods.qieci.toml --baseline good.run
+    """
+    from index_tools.evaluation.bench import Bench
+    from index_tools.evaluation.checks.checker import Checker
+    from index_tools.evaluation.checks.junit import write_junit
+    from index_tools.evaluation.checks.suite import read_suite
+    from index_tools.evaluation.exports import check_writable
+    from index_tools.evaluation.runs import write_run
+
+    check_writable(junit, run)
+    suite = read_suite(file, encoding).on(index)
+    if baseline or run:  # saving a run is how the file's own baseline is made or renewed
+        suite = replace(suite, baseline=Path(baseline) if baseline else None)
+    if tolerance is not None:
+        suite = replace(suite, tolerance=tolerance)
+    verdicts = []
+    with Bench(connection.where, encoding, progress) as bench:
+        checker = Checker(suite, bench)
+        with progress("Checking", len(suite.tests)) as advance:
+            for test in suite.tests:
+                verdicts.append(checker.check(test))
+                advance(1)
+    if junit:
+        write_junit(junit, file, verdicts)
+    if run:
+        write_run(run, {verdict.name: verdict.ranked for verdict in verdicts}, bench.name)
+
+    failed = [verdict for verdict in verdicts if verdict.failures]
+    counts = {"passed": len(verdicts) - len(failed), "failed": len(failed)}
+    if as_json:
+        print_json({"version": 1, **counts, "tests": [verdict.to_json() for verdict in verdicts]})
+    else:
+        for verdict in failed:
+            print(plain(f"FAILED {verdict.name}\n{textwrap.indent(str(verdict), '  ')}\n"))
+        print("{passed} passed, {failed} failed.".format(**counts))
+    for failure in bench.failures:
+        note(f"Not indexed: {failure}")
+    return 1 if failed or bench.failures else 0

@@ -1,0 +1,56 @@
+"""`qieci demo`"""
+
+from __future__ import annotations
+
+import tempfile
+
+import click
+
+from index_tools.cli.hit_output import print_hits
+from index_tools.cli.terminal import print_table
+
+_HITS = 3
+
+
+@click.command("demo")
+@click.option("--html", metavar="FILE", help="Also write the evaluation's report.")
+def command(html: str | None) -> None:
+    """See Chinese search work. It needs no server, and leaves no index behind.
+
+    \b
+    Examples:
+      qieci demo
+      qieci demo --html report.html
+    """
+    from analyzer.token import MODES
+    from index_tools.demo import COLLECTION, SEARCHES, SENTENCE, documents
+    from index_tools.evaluation.study import evaluate
+    from index_tools.index import SearchIndex
+
+    with (
+        tempfile.TemporaryDirectory(prefix="qieci-") as folder,
+        SearchIndex.create("qieci", ["text"], "id", path=folder) as index,
+    ):
+        print_table(
+            ("Mode", "Words"),
+            [(mode, " / ".join(index.analyzer.cut(SENTENCE, mode))) for mode in MODES],
+            title=f"1. Three ways to cut {SENTENCE}",
+        )
+        index.add(documents())
+        for letter, (query, match, lesson) in zip("abcd", SEARCHES, strict=True):
+            print()
+            title = f'2{letter}. Search for "{query}", match {match}: {lesson}'
+            print_hits(index.search(query, _HITS, match), title=title)
+        evaluation = evaluate(
+            COLLECTION, index, compare=["characters", "bigrams"], html=html, path=folder
+        )
+        size = f"{len(evaluation.judgements.texts)} queries over {index.count()} documents"
+    print()
+    print_table(*evaluation.ranking_table(), title=f"3. Recall (R) and precision (P): {size}")
+    print()
+    print_table(*evaluation.sets_table())
+    print(
+        "\nP@10 is low because few documents are relevant to each query. The judgements are\n"
+        "model-labelled and the collection is tiny: measure your own with `qieci eval`.\n"
+        "Next: qieci index goods FILE --field title [--url http://localhost:9200]"
+    )

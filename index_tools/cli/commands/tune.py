@@ -1,0 +1,64 @@
+"""`qieci tune`"""
+
+from __future__ import annotations
+
+import click
+
+from index_tools.cli.subject_options import SubjectOptions, subject_options
+from index_tools.cli.terminal import note, print_json, print_table, progress
+
+
+@click.command("tune")
+@click.argument("judgements")
+@click.option("--save", is_flag=True, help="Store the choice with --index. It needs no reloading.")
+@subject_options
+def command(
+    judgements: str,
+    save: bool,
+    subject: SubjectOptions,
+    queries: str | None,
+    metric: str | None,
+    seed: int,
+    as_json: bool,
+) -> int:
+    """Pick stream weights and field boosts, and test them on held-out queries.
+
+    JUDGEMENTS is a BEIR folder, TREC qrels, or a sheet of query, id and grade.
+
+    \b
+    Examples:
+      qieci tune judged.csv --index goods
+      qieci tune judged.csv --index goods --save
+      qieci tune collection/ --field title --field text
+    """
+    from index_tools.evaluation.judgements import read_judgements
+    from index_tools.evaluation.systems.ours import OurSystem
+    from index_tools.evaluation.tuning import tune
+
+    if save and not subject.index:
+        raise click.UsageError("--save stores the choice with an index: name it by --index.")
+    judged = read_judgements(judgements, queries, subject.layout.encoding)
+    with subject.open(judgements) as bench, progress("Searching") as advance:
+        if not isinstance(system := bench.subject, OurSystem):
+            raise click.UsageError(f"Only qieci's indexes can be tuned, and {bench.name} is not.")
+        tuning = tune(system, judged, metric, seed, advance)
+        if saved := save and bool(tuning.changes):
+            system.index.configure(ranking=tuning.after.ranking, fields=tuning.after.fields)
+
+    if as_json:
+        print_json(tuning.to_json() | {"saved": saved})
+    else:
+        if changes := [(name, f"{a:g}", f"{b:g}") for name, (a, b) in tuning.changes.items()]:
+            print_table(("Setting", "Present", "Tuned"), changes)
+            print()
+        halves = {"chosen on": tuning.chosen_on, "held out": tuning.held_out}
+        print_table(
+            (tuning.metric, "Queries", "Present", "Tuned"),
+            [(name, f"{n:,}", f"{a:.3f}", f"{b:.3f}") for name, (n, a, b) in halves.items()],
+        )
+        print(f"\n{tuning.conclusion}")
+    for failure in bench.failures:
+        note(f"Not indexed: {failure}")
+    if saved:
+        note(f"Stored with the index {bench.name}.")
+    return 1 if bench.failures else 0

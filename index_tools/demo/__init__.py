@@ -1,0 +1,28 @@
+"""A small collection for `qieci demo`, in BEIR's layout.
+
+Its texts were written for this project and its judgements are model-labelled. Many were chosen to
+trip up a search, so its figures illustrate and prove nothing.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import orjson
+
+COLLECTION = Path(__file__).with_name("collection")
+
+SENTENCE = "南京市长江大桥是公路铁路两用桥"
+# Each query with its match, and what it shows.
+SEARCHES = (
+    ("纯牛奶", "any", "words rank above scattered characters"),
+    ("乌龙茶", "all", "traditional characters match simplified ones"),
+    ("iphone 15", "all", "width and case do not matter"),
+    ("长江大", "phrase", "any piece of a text finds it, however it was cut"),
+)
+
+
+def documents() -> Iterator[dict[str, str]]:
+    """Title and text in one field, as `qieci eval` loads a BEIR folder."""
+    for line in (COLLECTION / "corpus.jsonl").read_bytes().splitlines():
+        document = orjson.loads(line)
+        yield {"id": document["_id"], "text": "{title}\n{text}".format(**document)}

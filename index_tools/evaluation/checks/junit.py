@@ -1,0 +1,37 @@
+"""Verdicts as JUnit XML, which every CI service can show."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+from analyzer.reading.source import Source
+from index_tools.evaluation.checks.checker import Verdict
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def write_junit(path: Source, name: str, verdicts: Sequence[Verdict]) -> None:
+    root = Element("testsuites")
+    suite = SubElement(
+        root,
+        "testsuite",
+        name=_legal(name),
+        tests=str(len(verdicts)),
+        failures=str(sum(bool(verdict.failures) for verdict in verdicts)),
+        errors="0",
+        time=f"{sum(verdict.seconds for verdict in verdicts):.3f}",
+    )
+    for verdict in verdicts:
+        case = SubElement(suite, "testcase", classname=_legal(name), name=_legal(verdict.name))
+        case.set("time", f"{verdict.seconds:.3f}")
+        if verdict.failures:
+            failure = SubElement(case, "failure", message=_legal(verdict.failures[0]))
+            failure.text = _legal(str(verdict))
+    indent(root)
+    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+
+
+def _legal(text: str) -> str:
+    return _NOT_IN_XML.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

@@ -1,0 +1,98 @@
+import gzip
+
+import openpyxl
+import pytest
+
+from analyzer import InputError
+from index_tools.evaluation.judgements import read_judgements
+from tests.support.evaluating import write_beir
+
+BY_TEXT = {"纯牛奶": {"007": 2, "8": 0}, "手机 0 元购": {"9": 1}}
+QUERIES = "q1\t纯牛奶\nq2\t手机 0 元购\n"
+
+
+def by_text(judged):
+    return {judged.texts[query]: grades for query, grades in judged.grades.items()}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(name, text, queries=None, encoding="utf-8"):
+        (tmp_path / name).write_text(text, encoding=encoding)
+        if queries:
+            (tmp_path / "topics.txt").write_text(queries, encoding=encoding)
+        return by_text(read_judgements(tmp_path / name, queries and tmp_path / "topics.txt"))
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "gbk", "utf-16"])
+@pytest.mark.parametrize(
+    ("name", "text", "queries"),
+    [
+        ("j.csv", "query,id,grade\n纯牛奶,007,2\n纯牛奶,8,0\n手机 0 元购,9,1", None),
+        ("j.txt", "纯牛奶\t007\t2\n纯牛奶\t8\t0\n手机 0 元购\t9", None),
+        (
+            "j.csv",
+            "表\n\nScore; Doc ID ;备注;查询\n2.0;007;;纯牛奶\n-1;8.0;差;纯牛奶\n1;9;;手机 0 元购",
+            None,
+        ),
+        ("j.qrels", "q1 0 007 2\nq1 0 8 0\n\nq2\tQ0\t9\t1\n", QUERIES),
+        ("j.tsv", "q1\t007\t2\nq1\t8\t0\nq2\t9\t1", "id,text\nq1,纯牛奶\nq2,手机 0 元购\nq3,未判"),
+        (
+            "j.jsonl",
+            '{"qid": "q1", "docid": "007", "rel": 2}\n{"qid": "q1", "docid": 8, "rel": 0}\n'
+            '{"qid": "q2", "docid": 9}',
+            QUERIES,
+        ),
+    ],
+)
+def test_every_form_gives_the_same_judgements(read, name, text, queries, encoding):
+    assert read(name, text, queries, encoding) == BY_TEXT
+
+
+def test_a_workbook_a_packed_folder_and_a_dict(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Query", "ID", "Grade"], ["纯牛奶", "007", 2], ["纯牛奶", 8.0, 0]):
+        book.active.append(row)
+    book.create_sheet().append(["手机 0 元购", 9, 1])
+    book.save(tmp_path / "j.xlsx")
+    texts = {"a": "纯牛奶", "b": "手机 0 元购", "c": "未判"}
+    folder = write_beir(tmp_path / "c", {}, texts, [("a", "007", 2), ("a", 8, 0), ("b", 9, 1)])
+    plain = folder / "queries.jsonl"
+    plain.with_suffix(".jsonl.gz").write_bytes(gzip.compress(plain.read_bytes()))
+    plain.unlink()
+    for source in (tmp_path / "j.xlsx", folder, {"纯牛奶": {"007": 2, 8: 0}, "手机 0 元购": [9]}):
+        assert by_text(read_judgements(source)) == BY_TEXT
+
+
+@pytest.mark.parametrize(
+    ("text", "queries", "cause"),
+    [
+        ("query,id,grade\n奶,1,2\n奶,2,high", None, "line 3: the grade is 'high'"),
+        ("query,id,grade\n奶,1,0.5", None, "line 2: the grade is '0.5'"),
+        ("query,id,grade\n奶,1", None, "line 2: the grade is ''"),
+        ("query,id,grade\n奶,,1", None, "line 2: has no id"),
+        ("query,id,grade\n奶,茶,1,1", None, "line 2: has more than 3 cells"),
+        ("query,id,grade\n奶,1,1\n奶,1,2", None, "line 3: 1 has two grades"),
+        ("query,id,grade\n奶,1,0", None, "judges no document relevant"),
+        ("", None, "judges no document relevant"),
+        ("q1 0 a 1", None, "--queries"),
+        ("q1 0 a 1\nq1 0 b 1\nq1 0 c", QUERIES, "line 3: is not a TREC judgement"),
+        ("q9 0 a 1", QUERIES, "line 1: the query q9 is not among the queries"),
+        ("q1 0 a 1", "q1\t奶\nq1\t茶", "line 2: the query id q1 is used twice"),
+    ],
+)
+def test_a_mistake_is_named(read, text, queries, cause):
+    with pytest.raises(InputError, match=cause):
+        read("j.txt", text, queries)
+
+
+def test_a_grade_column_by_an_unknown_name_is_not_ignored_in_silence(read):
+    with pytest.warns(UserWarning, match="every row counts as relevant"):
+        assert read("j.csv", "query,id,stars\n奶,1,0") == {"奶": {"1": 1}}
+
+
+def test_a_folder_that_is_not_a_collection(tmp_path):
+    with pytest.raises(InputError, match=r"has no qrels/test\.tsv"):
+        read_judgements(tmp_path)
