@@ -1,16 +1,51 @@
 """Chinese text to tokens. Knows nothing of search engines."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 from analyzer.errors import InputError, MissingExtraError, QieciError
 from analyzer.facade import Analyzer
 from analyzer.settings import Folding, Settings
 from analyzer.token import Token
 
+if TYPE_CHECKING:
+    from analyzer.discovery.proposals import discover
+    from analyzer.methods.nshortest import shortest_cuts
+    from analyzer.training.comparison import score, score_tags
+    from analyzer.training.scoring import Score
+    from analyzer.training.trainer import Epoch, train
+
 __all__ = [
     "Analyzer",
+    "Epoch",
     "Folding",
     "InputError",
     "MissingExtraError",
     "QieciError",
+    "Score",
     "Settings",
     "Token",
+    "discover",
+    "score",
+    "score_tags",
+    "shortest_cuts",
+    "train",
 ]
+
+# These bring numpy, which takes longer to load than the default analyser takes to start.
+_ON_USE = {
+    "discover": "discovery.proposals",
+    "shortest_cuts": "methods.nshortest",
+    "score": "training.comparison",
+    "score_tags": "training.comparison",
+    "Score": "training.scoring",
+    "Epoch": "training.trainer",
+    "train": "training.trainer",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_USE:
+            raise AttributeError(f"module 'analyzer' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"analyzer.{_ON_USE[name]}"), name)

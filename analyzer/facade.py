@@ -25,7 +25,8 @@ class Analyzer:
 
     `words`, and the files in `dictionaries`, are pinned: they come out whole wherever they
     occur. The files in `lexicons` compete with the built-in words. Files hold lines of
-    `word [count] [tag]`; their encoding is detected unless `encoding` names it.
+    `word [count] [tag]`; their encoding is detected unless `encoding` names it. `method` picks
+    another way to cut than the default, "dag"; a trained `model` brings its own.
     """
 
     def __init__(
@@ -37,7 +38,7 @@ class Analyzer:
         engine: str = "auto",
         *,
         folding: Folding = _FOLD_ALL,
-        method: str = DEFAULT_METHOD,
+        method: str | None = None,
         model: FilePath | None = None,
         encoding: str | None = None,
     ) -> None:
@@ -50,7 +51,7 @@ class Analyzer:
             tags=tuple({entry.word: entry.tag for entry in listed if entry.tag}.items()),
             hmm=bool(hmm),
             folding=folding,
-            method=method,
+            method=method or (DEFAULT_METHOD if model is None else _method_of(model)),
             model=None if model is None else str(Path(model).absolute()),
             model_fingerprint=None if model is None else _fingerprint_model(model),
         )
@@ -69,6 +70,9 @@ class Analyzer:
         self._settings = settings
         self._engine_asked, self._engine_name = engine, kit.name
         self._engine = assemble(kit, settings)
+        if type(self) is Analyzer:
+            # Passing through a Python method is a fifth of the time that a short query takes.
+            vars(self).update(cut=self._engine.cut, tokens=self._engine.tokens)
 
     @property
     def settings(self) -> Settings:
@@ -76,7 +80,7 @@ class Analyzer:
 
     @property
     def engine(self) -> str:
-        """ "compiled" or "portable"."""
+        """The engine in use: "compiled" or "portable"."""
         return self._engine_name
 
     @property
@@ -157,6 +161,12 @@ class Analyzer:
             f"<Analyzer {settings.method}, {self.engine}, {len(settings.words)} pinned words, "
             f"{len(settings.lexicon)} lexicon entries>"
         )
+
+
+def _method_of(path: FilePath) -> str:
+    from analyzer.methods.model_file import read_header
+
+    return read_header(os.fspath(path)).method
 
 
 def _fingerprint_model(path: FilePath) -> str:

@@ -32,10 +32,14 @@ def checked_entries(
     for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
         from analyzer.reading.wordlists import read_entries
 
-        for line, entry in read_entries(path, encoding):
-            if fault := _fault(entry.word, fold):
-                raise InputError(f"{path}, line {line}: {fault}")
-            yield entry
+        yield from checked_lines(read_entries(path, encoding), os.fspath(path), fold)
+
+
+def checked_lines(entries: Iterable[tuple[int, Entry]], name: str, fold: Fold) -> Iterator[Entry]:
+    for line, entry in entries:
+        if fault := _fault(entry.word, fold):
+            raise InputError(f"{name}, line {line}: {fault}")
+        yield entry
 
 
 def _fault(word: str, fold: Fold) -> str | None:

@@ -41,14 +41,15 @@ class Kit(Protocol[A]):
     ) -> Engine: ...
 
 
-def choose_kit(name: str) -> Kit[Any]:
+def choose_kit(name: str, base: dict[str, int] | None = None) -> Kit[Any]:
+    """`base`, the costs of folded words, stands in for the built-in lexicon."""
     if name not in ENGINES:
         raise InputError(f"unknown engine {name!r}: use one of {', '.join(ENGINES)}")
     if name != "portable":
         try:
             from analyzer.engines.compiled import CompiledKit
 
-            return CompiledKit()
+            return CompiledKit(base)
         except ImportError as error:
             if name == "compiled":
                 raise QieciError(
@@ -58,7 +59,7 @@ def choose_kit(name: str) -> Kit[Any]:
             _say_fallback_once()
     from analyzer.engines.portable import PortableKit
 
-    return PortableKit()
+    return PortableKit(base)
 
 
 @cache

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 from analyzer.engines.cache import kept
 from analyzer.engines.protocol import Split
@@ -16,10 +16,15 @@ from analyzer.text.lexicon import base_costs, singles_and_longer
 class CompiledKit:
     name = "compiled"
 
+    def __init__(self, base: dict[str, int] | None = None) -> None:
+        self._load_base = _load_base if base is None else cache(partial(_compile_base, base))
+
     def automaton(self, costs: dict[str, int]) -> Automaton:
         return Automaton(compile_automaton(costs))
 
     def kept_automaton(self, key: str, build: Callable[[], Automaton]) -> Automaton:
+        if self._load_base is not _load_base:  # the key assumes the built-in lexicon
+            return build()
         return kept(f"user-{key}", lambda: bytes(build().data), Automaton)
 
     def engine(
@@ -30,23 +35,26 @@ class CompiledKit:
         user: Automaton | None = None,
         split: Split | None = None,
     ) -> CompiledEngine:
-        return CompiledEngine(*_load_base(folding), hmm, pinned, user, split)
+        return CompiledEngine(*self._load_base(folding), hmm, pinned, user, split)
 
 
 @cache
 def _load_base(folding: Folding) -> tuple[Tables, Automaton]:
-    @cache
-    def costs() -> tuple[dict[str, int], dict[str, int]]:
-        return singles_and_longer(base_costs(load_characters(folding).folds))
-
-    def build_tables() -> bytes:
-        from analyzer.engines.layout import pack_tables
-        from analyzer.text.unknown import load_hmm
-
-        return pack_tables(load_characters(folding), costs()[0], load_hmm())
-
+    costs = cache(lambda: singles_and_longer(base_costs(load_characters(folding).folds)))
     switches = "".join("y" if switch else "n" for switch in folding)
     return (
-        kept(f"characters-{switches}", build_tables, Tables),
+        kept(f"characters-{switches}", lambda: _pack(costs()[0], folding), Tables),
         kept(f"lexicon-{switches}", lambda: compile_automaton(costs()[1]), Automaton),
     )
+
+
+def _compile_base(costs: dict[str, int], folding: Folding) -> tuple[Tables, Automaton]:
+    singles, longer = singles_and_longer(costs)
+    return Tables(_pack(singles, folding)), Automaton(compile_automaton(longer))
+
+
+def _pack(singles: dict[str, int], folding: Folding) -> bytes:
+    from analyzer.engines.layout import pack_tables
+    from analyzer.text.unknown import load_hmm
+
+    return pack_tables(load_characters(folding), singles, load_hmm())

@@ -20,15 +20,24 @@ from analyzer.text.units import find_units, stream_term
 from analyzer.text.unknown import join_unknown, load_hmm
 from analyzer.token import Mode, Token
 
+Base = tuple[dict[str, int], Automaton]
+
+
+def _compile_base(costs: dict[str, int]) -> Base:
+    singles, longer = singles_and_longer(costs)
+    return singles, Automaton(longer)
+
 
 @cache
-def _load_base(folding: Folding) -> tuple[dict[str, int], Automaton]:
-    singles, longer = singles_and_longer(base_costs(load_characters(folding).folds))
-    return singles, Automaton(longer)
+def _load_base(folding: Folding) -> Base:
+    return _compile_base(base_costs(load_characters(folding).folds))
 
 
 class PortableKit:
     name = "portable"
+
+    def __init__(self, base: dict[str, int] | None = None) -> None:
+        self._base = None if base is None else _compile_base(base)
 
     def automaton(self, costs: dict[str, int]) -> Automaton:
         return Automaton(costs)
@@ -44,20 +53,21 @@ class PortableKit:
         user: Automaton | None = None,
         split: Split | None = None,
     ) -> PortableEngine:
-        return PortableEngine(folding, hmm, pinned, user, split)
+        return PortableEngine(folding, self._base or _load_base(folding), hmm, pinned, user, split)
 
 
 class PortableEngine:
     def __init__(
         self,
         folding: Folding,
+        base: Base,
         hmm: bool,
         pinned: Automaton | None,
         user: Automaton | None,
         split: Split | None,
     ) -> None:
         self._characters = load_characters(folding)
-        self.singles, lexicon = _load_base(folding)
+        self.singles, lexicon = base
         automata = {"lexicon": lexicon, "user": user, "pinned": pinned}
         self._automata = {source: one for source, one in automata.items() if one is not None}
         self._hmm = load_hmm() if hmm else None
@@ -67,7 +77,7 @@ class PortableEngine:
         check_text(text)
         return text.translate(self._characters.folds)
 
-    def cut(self, text: str, mode: Mode) -> list[str]:
+    def cut(self, text: str, mode: Mode = "exact") -> list[str]:
         folded, graph = self.graph(text)
         origins = folded.origins
         invisible = [text[: origins[0]]] if origins[0] else []
@@ -77,7 +87,7 @@ class PortableEngine:
     def cut_batch(self, texts: Sequence[str], mode: Mode) -> list[list[str]]:
         return [self.cut(text, mode) for text in texts]
 
-    def tokens(self, text: str, mode: Mode) -> list[Token]:
+    def tokens(self, text: str, mode: Mode = "exact") -> list[Token]:
         folded, graph = self.graph(text)
         return [
             Token(folded.text[start:end], folded.origins[start], folded.origins[end], position)

@@ -1,25 +1,29 @@
 # An Aho-Corasick automaton over the reversed words, as a character-wise double array.
 #
 # Characters get labels by falling frequency, which packs a state's children closely. The child
-# of a state is at `base + label`, and is real if its `parent` names that state.
+# of a state is at `base + label`, and is real if it bears that label: no two states share a base.
+# What every step reads is in a `Slot`; the links, which only long words need, stand apart.
+
+ctypedef uint64_t Slot  # base << BASE_SHIFT | label << LABEL_SHIFT | the cost of its own word
 
 cdef enum:
     ROOT = 0
-    DEPTH_SHIFT = 25  # `State.fail` holds the state's depth above the index
+    SHALLOW = 4  # levels that the scan walks without links
+    NO_WORD = 0xFFFF  # as a cost, so high that no route takes it and none needs to test for it
+    LABEL_SHIFT = 16
+    LABEL_MASK = 0x1FFFFF  # and the label of a vacant slot
+    BASE_SHIFT = 37  # base 0: no children
+    DEPTH_SHIFT = 25
     INDEX_MASK = (1 << DEPTH_SHIFT) - 1
-    # A word is `cost << COST_SHIFT | MORE | length`. Those of one state stand together, longest
-    # first, so the route reads them without following links.
+    # A long word is `cost << COST_SHIFT | MORE | length`. Those of one state stand together,
+    # longest first, so the route reads them without following links.
     COST_SHIFT = 8
     MORE = 0x80
     LENGTH_MASK = 0x7F
 
-cdef uint32_t VACANT = 0xFFFFFFFF
-
-cdef struct State:
-    uint32_t base
-    uint32_t parent
-    uint32_t fail
-    uint32_t words  # the place of the first in `Machine.words`; 0 for none
+cdef struct Links:
+    uint32_t fail  # this state's depth << DEPTH_SHIFT | the state that it fails to
+    uint32_t words  # where its words of more than SHALLOW characters are listed; 0: it has none
 
 cdef struct Sizes:
     uint32_t states
@@ -28,7 +32,8 @@ cdef struct Sizes:
     uint32_t last_label
 
 cdef struct Machine:
-    const State* states
+    const Slot* slots
+    const Links* links
     const uint32_t* words
     const uint32_t* pages
     const uint32_t* labels  # 0: in no word
@@ -38,17 +43,23 @@ cdef inline uint32_t label_of(const Machine* machine, uint32_t code) noexcept no
     return machine.labels[machine.pages[code >> 8] + (code & 255)]
 
 
-cdef inline uint32_t advance(const State* states, uint32_t state, uint32_t label) noexcept nogil:
+cdef inline bint bears(Slot slot, uint32_t label) noexcept nogil:
+    return slot >> LABEL_SHIFT & LABEL_MASK == label
+
+
+cdef inline uint32_t advance(
+    const Slot* slots, const Links* links, uint32_t state, uint32_t label, uint32_t least_depth
+) noexcept nogil:
+    """The next state, or ROOT once failing leads above `least_depth`."""
     cdef uint32_t child
-    if label == 0:
-        return ROOT
-    while True:
-        child = states[state].base + label
-        if states[child].parent == state:
+    while links[state].fail >> DEPTH_SHIFT >= least_depth:
+        child = (slots[state] >> BASE_SHIFT) + label
+        if bears(slots[child], label):
             return child
         if state == ROOT:
-            return ROOT
-        state = states[state].fail & INDEX_MASK
+            break
+        state = links[state].fail & INDEX_MASK
+    return ROOT
 
 
 cdef inline uint64_t length_bit(uint32_t word) noexcept nogil:
@@ -65,37 +76,40 @@ cdef class Automaton:
 
     def __cinit__(self, data):
         cdef Machine* machine = &self.machine
-        cdef Sizes sizes
-        cdef State state
-        cdef size_t at
-        cdef bint sound = True
         self.data = data
         self.view = memoryview(data)
-        require(<size_t>self.view.shape[0] >= sizeof(Sizes) and <size_t>&self.view[0] % 4 == 0)
-        sizes = (<const Sizes*>&self.view[0])[0]
+        require(<size_t>self.view.shape[0] >= sizeof(Sizes) and <size_t>&self.view[0] % 8 == 0)
+        cdef Sizes sizes = (<const Sizes*>&self.view[0])[0]
         require(
-            <uint64_t>self.view.shape[0] == sizeof(Sizes) + <uint64_t>sizes.states * sizeof(State)
+            <uint64_t>self.view.shape[0] == sizeof(Sizes)
+            + <uint64_t>sizes.states * (sizeof(Slot) + sizeof(Links))
             + 4 * (<uint64_t>sizes.words + PAGES + sizes.labels)
         )
-        machine.states = <const State*>(&self.view[0] + sizeof(Sizes))
-        machine.words = <const uint32_t*>(machine.states + sizes.states)
+        machine.slots = <const Slot*>(&self.view[0] + sizeof(Sizes))
+        machine.links = <const Links*>(machine.slots + sizes.states)
+        machine.words = <const uint32_t*>(machine.links + sizes.states)
         machine.pages = machine.words + sizes.words
         machine.labels = machine.pages + PAGES
-
         require_pages(machine.pages, sizes.labels)
-        for at in range(sizes.labels):
-            sound &= machine.labels[at] <= sizes.last_label
-        require(sizes.states > 0 and sizes.words > 0 and not machine.words[sizes.words - 1] & MORE)
-        for at in range(1, sizes.words):
-            sound &= 1 <= machine.words[at] & LENGTH_MASK <= LONGEST_ENTRY
-        for at in range(sizes.states):
-            state = machine.states[at]
-            require(state.fail & INDEX_MASK < sizes.states)
-            sound &= <uint64_t>state.base + sizes.last_label < sizes.states
-            sound &= state.words < sizes.words
-            # Failing always leads nearer the root, so `advance` ends.
-            sound &= at == ROOT or (
-                machine.states[state.fail & INDEX_MASK].fail >> DEPTH_SHIFT
-                < state.fail >> DEPTH_SHIFT
-            )
-        require(sound)
+        require(sizes.states > 0 and sizes.words > 0 and is_sound(machine, sizes))
+
+
+cdef bint is_sound(const Machine* machine, Sizes sizes) noexcept:
+    cdef bint sound = not machine.words[sizes.words - 1] & MORE
+    cdef Links links
+    cdef size_t at
+    for at in range(sizes.labels):
+        sound &= machine.labels[at] <= sizes.last_label
+    for at in range(1, sizes.words):
+        sound &= SHALLOW < machine.words[at] & LENGTH_MASK <= LONGEST_ENTRY
+    for at in range(sizes.states):
+        links = machine.links[at]
+        if links.fail & INDEX_MASK >= sizes.states:
+            return False
+        sound &= (machine.slots[at] >> BASE_SHIFT) + sizes.last_label < sizes.states
+        sound &= links.words < sizes.words
+        # Failing always leads nearer the root, so `advance` ends.
+        sound &= (at == ROOT) | (
+            machine.links[links.fail & INDEX_MASK].fail >> DEPTH_SHIFT < links.fail >> DEPTH_SHIFT
+        )
+    return sound

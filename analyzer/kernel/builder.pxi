@@ -33,6 +33,7 @@ def compile_automaton(dict costs not None):
     builder.label_keys()
     builder.build_trie()
     builder.place_nodes()
+    builder.fill_slots()
     builder.link_states()
     return builder.to_bytes()
 
@@ -44,6 +45,15 @@ cdef int append_zeros(Buffer* buffer, size_t count, size_t item_size) except -1:
     return 0
 
 
+cdef inline void set_bit(Buffer* bits, size_t at) noexcept:
+    (<uint64_t*>bits.data)[at // 64] |= <uint64_t>1 << at % 64
+
+
+cdef inline uint64_t bits_from(const Buffer* bits, size_t at) noexcept:
+    cdef const uint64_t* pair = <uint64_t*>bits.data + at // 64
+    return pair[0] >> at % 64 | pair[1] << 1 << 63 - at % 64
+
+
 cdef bytes bytes_of(Buffer* buffer, size_t item_size):
     return (<char*>buffer.data)[:buffer.count * item_size]
 
@@ -51,7 +61,7 @@ cdef bytes bytes_of(Buffer* buffer, size_t item_size):
 @cython.final
 @cython.internal
 cdef class Builder:
-    cdef Buffer text, keys, nodes, taken, states, words, labels
+    cdef Buffer text, keys, nodes, taken, bases, slots, links, words, labels
     cdef uint32_t pages[PAGES]
     cdef uint32_t last_label
 
@@ -60,7 +70,9 @@ cdef class Builder:
         free(self.keys.data)
         free(self.nodes.data)
         free(self.taken.data)
-        free(self.states.data)
+        free(self.bases.data)
+        free(self.slots.data)
+        free(self.links.data)
         free(self.words.data)
         free(self.labels.data)
 
@@ -73,7 +85,7 @@ cdef class Builder:
         cdef size_t total = 0
         for word, cost in entries:
             read_source(word, &source)
-            if not (1 <= source.length <= LONGEST_ENTRY and 0 <= cost <= 0xFFFF):
+            if not (1 <= source.length <= LONGEST_ENTRY and 0 <= cost < NO_WORD):
                 raise ValueError(f"cannot compile {word!r} with the cost {cost}")
             total += source.length
         append_zeros(&self.text, total, 4)
@@ -139,7 +151,9 @@ cdef class Builder:
         cdef size_t at, floor, last_base = 0
         cdef int size_class
         append_zeros(&self.taken, 1, 8)
-        (<uint64_t*>self.taken.data)[0] = 1  # the root
+        append_zeros(&self.bases, 1, 8)
+        set_bit(&self.taken, ROOT)
+        set_bit(&self.bases, 0)
         for size_class in range(highest_bit(self.last_label | 1), -1, -1):
             # The search never goes back within a class, which keeps the build linear.
             floor = 0
@@ -149,69 +163,80 @@ cdef class Builder:
                     last_base = max(last_base, nodes[at].base)
         if last_base + self.last_label > INDEX_MASK:
             raise InputError("the word lists are too large to compile: use fewer words")
-        append_zeros(&self.states, last_base + self.last_label + 1, sizeof(State))
+        append_zeros(&self.slots, last_base + self.last_label + 1, sizeof(Slot))
+        append_zeros(&self.links, self.slots.count, sizeof(Links))
         return 0
 
     cdef Py_ssize_t place_family(self, Node* parent, size_t floor) except -1:
         """Put the first child at `floor` or later. Tries 64 places at a time."""
         cdef Node* children = <Node*>self.nodes.data + parent.first_child
         cdef size_t lowest = max(floor, children[0].label)
-        cdef size_t base = lowest - children[0].label, slot, child
-        cdef uint64_t* taken
+        cdef size_t base = lowest - children[0].label, child
         cdef uint64_t fits
         while True:
             if (base + self.last_label) // 64 + 3 > self.taken.count:
                 append_zeros(&self.taken, self.last_label // 64 + 64, 8)
+                append_zeros(&self.bases, self.last_label // 64 + 64, 8)
                 continue
-            taken = <uint64_t*>self.taken.data
-            fits = ~<uint64_t>0
+            fits = ~bits_from(&self.bases, base)
             for child in range(parent.child_count):
-                slot = base + children[child].label
-                fits &= ~(taken[slot // 64] >> slot % 64 | taken[slot // 64 + 1] << 1 << 63 - slot % 64)
+                fits &= ~bits_from(&self.taken, base + children[child].label)
                 if not fits:
                     break
             if fits:
                 break
             base += 64
         parent.base = base + lowest_bit(fits)
+        set_bit(&self.bases, parent.base)
         for child in range(parent.child_count):
-            slot = children[child].state = parent.base + children[child].label
-            taken[slot // 64] |= <uint64_t>1 << slot % 64
+            children[child].state = parent.base + children[child].label
+            set_bit(&self.taken, children[child].state)
         return children[0].state
+
+    cdef int fill_slots(self) except -1:
+        cdef Slot* slots = <Slot*>self.slots.data
+        cdef Node* node
+        cdef size_t at
+        for at in range(self.slots.count):
+            slots[at] = <Slot>LABEL_MASK << LABEL_SHIFT | NO_WORD
+        slots[ROOT] |= <Slot>(<Node*>self.nodes.data).base << BASE_SHIFT
+        for at in range(1, self.nodes.count):
+            node = <Node*>self.nodes.data + at
+            slots[node.state] = (
+                <Slot>node.base << BASE_SHIFT | <Slot>node.label << LABEL_SHIFT | self.cost_of(node)
+            )
+        return 0
+
+    cdef uint32_t cost_of(self, Node* node) noexcept:
+        cdef Key* key = <Key*>self.keys.data + node.first_key
+        return key.cost if key.length == node.depth else NO_WORD
 
     cdef int link_states(self) except -1:
         cdef Node* nodes = <Node*>self.nodes.data
-        cdef State* states = <State*>self.states.data
+        cdef Links* links = <Links*>self.links.data
         cdef Node* child
         cdef size_t at, number
-        cdef uint32_t parent, fail
-        for at in range(self.states.count):
-            states[at].parent, states[at].fail = VACANT, (at != ROOT) << DEPTH_SHIFT
-        for at in range(self.nodes.count):
-            states[nodes[at].state].base = nodes[at].base
+        cdef uint32_t fail
+        for at in range(1, self.links.count):
+            links[at].fail = 1 << DEPTH_SHIFT  # a vacant slot must look sound too
         append_zeros(&self.words, 1, 4)
-        for at in range(self.nodes.count):
-            parent = nodes[at].state
+        for at in range(1, self.nodes.count):
             for number in range(nodes[at].child_count):
                 child = nodes + nodes[at].first_child + number
-                fail = ROOT
-                if parent != ROOT:
-                    fail = advance(states, states[parent].fail & INDEX_MASK, child.label)
-                states[child.state].parent = parent
-                states[child.state].fail = child.depth << DEPTH_SHIFT | fail
-                states[child.state].words = self.list_words(child, states[fail].words)
+                fail = links[nodes[at].state].fail & INDEX_MASK
+                fail = advance(<Slot*>self.slots.data, links, fail, child.label, 0)
+                links[child.state].fail = child.depth << DEPTH_SHIFT | fail
+                links[child.state].words = self.list_words(child, links[fail].words)
         return 0
 
     cdef int64_t list_words(self, Node* node, uint32_t shorter) except -1:
-        """Where the node's words are: its own, if it ends one, then those that it fails to."""
-        cdef Key* key = <Key*>self.keys.data + node.first_key
-        cdef uint32_t first = self.words.count
-        if key.length != node.depth:
+        """Where the node's long words are: its own, if it ends one, then those it fails to."""
+        cdef uint32_t first = self.words.count, last = first
+        if node.depth <= SHALLOW or self.cost_of(node) == NO_WORD:
             return shorter
         reserve(&self.words, first + LONGEST_ENTRY, 4)
         cdef uint32_t* words = <uint32_t*>self.words.data
-        cdef uint32_t last = first
-        words[first] = key.cost << COST_SHIFT | (MORE if shorter else 0) | key.length
+        words[first] = self.cost_of(node) << COST_SHIFT | (MORE if shorter else 0) | node.depth
         while words[last] & MORE:
             words[last + 1] = words[shorter + last - first]
             last += 1
@@ -220,11 +245,12 @@ cdef class Builder:
 
     cdef bytes to_bytes(self):
         cdef Sizes sizes = Sizes(
-            self.states.count, self.words.count, self.labels.count, self.last_label
+            self.slots.count, self.words.count, self.labels.count, self.last_label
         )
         return b"".join([
             (<char*>&sizes)[:sizeof(Sizes)],
-            bytes_of(&self.states, sizeof(State)),
+            bytes_of(&self.slots, sizeof(Slot)),
+            bytes_of(&self.links, sizeof(Links)),
             bytes_of(&self.words, 4),
             (<char*>self.pages)[:4 * PAGES],
             bytes_of(&self.labels, 4),

@@ -30,6 +30,7 @@ include "builder.pxi"
 # What happens to a text, in order.
 include "folding.pxi"
 include "gaps.pxi"
+include "scan.pxi"
 include "pins.pxi"
 include "numerals.pxi"
 include "route.pxi"

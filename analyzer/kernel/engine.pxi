@@ -9,10 +9,10 @@ cdef inline int read_mode(object mode) except -1:
         return EXACT
     if mode is search_name:
         return SEARCH
-    if mode is not full_name:
-        check_mode(mode)
-        return MODES.index(mode)
-    return FULL
+    if mode is full_name:
+        return FULL
+    check_mode(mode)
+    return MODES.index(mode)
 
 
 @cython.final
@@ -63,7 +63,7 @@ cdef class CompiledEngine:
         finally:
             return_work(work)
 
-    def cut(self, text, mode):
+    def cut(self, text, mode=exact_name):
         cdef Source source
         read_source(text, &source)
         cdef int chosen = read_mode(mode)
@@ -78,7 +78,7 @@ cdef class CompiledEngine:
         finally:
             return_work(work)
 
-    def tokens(self, text, mode):
+    def tokens(self, text, mode=exact_name):
         cdef Source source
         read_source(text, &source)
         cdef int chosen = read_mode(mode)

@@ -19,7 +19,8 @@ cdef int fold_text(const Alphabet* alphabet, Source source, Work* work) except -
         code = PyUnicode_READ(source.width, source.data, at)
         character = look_up(alphabet, code)
         if not character.irregular:
-            fill(places + count, character.folded if character.folded else code, at, character)
+            fill(places + count, pick(character.folded != 0, character.folded, code), at, character)
+            prefetch(alphabet.rows + character.row)
             count += 1
             continue
         reserve(&work.places, count + (character.folded & 15) + length - at, sizeof(Place))

@@ -75,7 +75,7 @@ cdef list make_tokens(Work* work):
     cdef list tokens = []
     cdef Span span
     cdef size_t at
-    cdef uint32_t last_end = VACANT
+    cdef int64_t last_end = -1
     end = 0
     for at in range(work.spans.count):
         span = (<Span*>work.spans.data)[at]

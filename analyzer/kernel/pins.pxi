@@ -2,22 +2,31 @@
 
 cdef void place_pins(const Machine* pinned, Work* work) noexcept nogil:
     cdef Place* places = <Place*>work.places.data
-    cdef size_t at, end, count = work.places.count
-    cdef uint32_t state = ROOT, previous = ROOT
-    cdef uint64_t lengths = 0
+    cdef size_t count = work.places.count, at = count, first
+    cdef const Found* found
+    cdef uint32_t last_list = 0
+    cdef uint64_t usable, long_lengths = 0
     # Bit n: the gap n + 1 places ahead may end a word. One AND then tries every length at once.
     cdef uint64_t may_end = 1
-    cdef uint64_t usable
-    for at in range(count - 1, -1, -1):
-        previous, state = state, advance(pinned.states, state, label_of(pinned, places[at].code))
-        if state != previous:
-            lengths = lengths_at(pinned, state)
-        usable = lengths & may_end if places[at].gap <= SOFT else 0
-        places[at].words = lengths & ~<uint64_t>PINNED
-        places[at].next = at + 1 + highest_bit(usable) if usable else 0
-        may_end = may_end << 1 | (places[at].gap <= SOFT)
+    cdef Scan scan
+    start_scan(&scan)
+    while at:
+        first = at - min(at, <size_t>BLOCK)
+        scan_block(pinned, places + first, at - first, &scan)
+        while at > first:
+            at -= 1
+            found = &scan.found[at - first]
+            if found.longer != last_list:
+                last_list, long_lengths = found.longer, listed_lengths(pinned, found.longer)
+            places[at].words = long_lengths | short_lengths(found)
+            usable = (places[at].words | (found.costs[0] != NO_WORD)) & may_end
+            places[at].next = at + 1 + highest_bit(usable) if usable and places[at].gap <= SOFT else 0
+            may_end = may_end << 1 | (places[at].gap <= SOFT)
+    keep_leftmost(places, count)
 
-    at = 0
+
+cdef inline void keep_leftmost(Place* places, size_t count) noexcept nogil:
+    cdef size_t at = 0, end
     while at < count:
         end = places[at].next
         if end == 0:
@@ -30,10 +39,10 @@ cdef void place_pins(const Machine* pinned, Work* work) noexcept nogil:
         at = end
 
 
-cdef inline uint64_t lengths_at(const Machine* machine, uint32_t state) noexcept nogil:
-    cdef const uint32_t* word = machine.words + machine.states[state].words
+cdef inline uint64_t listed_lengths(const Machine* machine, uint32_t listed) noexcept nogil:
+    cdef const uint32_t* word = machine.words + listed
     cdef uint64_t lengths = 0
-    if word != machine.words:
+    if listed:
         while word[0] & MORE:
             lengths |= length_bit(word[0])
             word += 1

@@ -6,10 +6,15 @@ cdef extern from "Python.h":
     #include <intrin.h>
     static int highest_bit(unsigned __int64 x) { unsigned long i; _BitScanReverse64(&i, x); return i; }
     static int lowest_bit(unsigned __int64 x) { unsigned long i; _BitScanForward64(&i, x); return i; }
+    #define prefetch(address) ((void)(address))
     #else
+    #define prefetch(address) __builtin_prefetch(address)
     #define highest_bit(x) (63 - __builtin_clzll(x))
     #define lowest_bit(x) __builtin_ctzll(x)
     #endif
+
+    /* `condition ? yes : no`, in a form that compilers do not turn into a branch. */
+    #define pick(condition, yes, no) ((no) ^ (((yes) ^ (no)) & (0 - (uint64_t)(condition))))
 
     /* A tuple of strings and numbers is in no cycle, so the collector need not visit it. */
     static PyObject *new_record(PyTypeObject *type, Py_ssize_t size) {
@@ -24,6 +29,8 @@ cdef extern from "Python.h":
     """
     int highest_bit(uint64_t bits) noexcept nogil
     int lowest_bit(uint64_t bits) noexcept nogil
+    void prefetch(const void* address) noexcept nogil
+    uint64_t pick(bint condition, uint64_t yes, uint64_t no) noexcept nogil
     object new_record(PyTypeObject* type, Py_ssize_t size)
 
     object PyUnicode_New(Py_ssize_t size, uint32_t widest)

@@ -1,5 +1,5 @@
-# Scans and routes in one backward pass: the words that start at a place are weighed as the
-# automaton meets them, so no graph is built.
+# Scans and routes in one backward pass: the words that start at a place are weighed just after
+# the automaton meets them, so no graph is built.
 
 cdef struct Model:  # all that cuts a text; `user` and `pinned` may be NULL
     const Alphabet* alphabet
@@ -17,59 +17,79 @@ cdef enum:
     CHOICE_SHIFT = 7
     WHOLE_ATOM = 127
 
+cdef struct Ahead:  # the cost of the rest from each of the next places; kept in registers
+    int64_t one, two, three, four
+
+
+cdef inline int64_t choice(int64_t cost, size_t length) noexcept nogil:
+    return cost << CHOICE_SHIFT | 127 - length
+
 
 cdef inline int64_t weigh_words(
-    const Machine* machine, uint32_t state, Place* place, size_t room, int64_t best
+    const Machine* machine, const Found* found, Place* place, Ahead ahead, size_t room
 ) noexcept nogil:
-    cdef const uint32_t* word = machine.words + machine.states[state].words
-    cdef uint64_t lengths = 0
+    cdef int64_t best = min(
+        min(choice(found.costs[3] + ahead.four, 4), choice(found.costs[2] + ahead.three, 3)),
+        min(choice(found.costs[1] + ahead.two, 2), choice(found.costs[0] + ahead.one, 1)),
+    )
+    cdef uint64_t lengths = short_lengths(found)
+    cdef const uint32_t* word = machine.words + found.longer
     cdef size_t length
-    cdef int64_t choice
-    if word == machine.words:
-        return best
-    while True:
-        length = word[0] & LENGTH_MASK
-        lengths |= length_bit(word[0])
-        if length <= room:
-            choice = ((word[0] >> COST_SHIFT) + place[length].rest) << CHOICE_SHIFT | (127 - length)
-            best = min(best, choice)
-        if not word[0] & MORE:
-            place.words |= lengths & ~<uint64_t>PINNED
-            return best
-        word += 1
+    if found.longer:
+        while True:
+            length = word[0] & LENGTH_MASK
+            lengths |= length_bit(word[0])
+            if length <= room:
+                best = min(best, choice((word[0] >> COST_SHIFT) + place[length].rest, length))
+            if not word[0] & MORE:
+                break
+            word += 1
+    place.words |= lengths
+    return best
 
 
 cdef void find_route(const Model* model, Work* work) noexcept nogil:
-    cdef Machine lexicon = model.lexicon[0]
-    cdef const Machine* user = model.user
     cdef const Row* rows = model.alphabet.rows
-    cdef int64_t atom_cost = model.alphabet.header.atom_cost, best
+    cdef const Machine* lexicon = model.lexicon
+    cdef const Machine* user = model.user
+    cdef int64_t atom_cost = model.alphabet.header.atom_cost, best, rest, after_atom = 0
     cdef Place* places = <Place*>work.places.data
     cdef Place* place
-    cdef size_t at, count = work.places.count, atom = count, limit = count
-    cdef uint32_t state = ROOT, user_state = ROOT
+    cdef size_t count = work.places.count, at = count, atom = count, limit = count, first
+    cdef Ahead ahead = Ahead(0, UNREACHABLE, UNREACHABLE, UNREACHABLE)
+    cdef Scan scan, user_scan
+    start_scan(&scan)
+    start_scan(&user_scan)
     places[count].rest = 0
-    for at in range(count - 1, -1, -1):
-        place = places + at
-        best = rows[place.row].single if place.kind == HAN else atom_cost
-        best = (best + places[atom].rest) << CHOICE_SHIFT | WHOLE_ATOM
-        state = advance(lexicon.states, state, label_of(&lexicon, place.code))
-        best = weigh_words(&lexicon, state, place, limit - at, best)
+    while at:
+        first = at - min(at, <size_t>BLOCK)
+        scan_block(lexicon, places + first, at - first, &scan)
         if user != NULL:
-            user_state = advance(user.states, user_state, label_of(user, place.code))
-            best = weigh_words(user, user_state, place, limit - at, best)
-        if place.gap != OPEN:
-            place.rest = UNREACHABLE
-            continue
-        if place.words & PINNED:
-            place.rest = places[place.next].rest
-            limit = at
-        else:
-            place.rest = best >> CHOICE_SHIFT
-            place.next = atom if best & 127 == WHOLE_ATOM else at + 127 - (best & 127)
-            if rows[place.row].roles or place.kind == DIGIT:
-                weigh_numerals(model.alphabet, places, at, atom, limit, count)
-        atom = at
+            scan_block(user, places + first, at - first, &user_scan)
+        while at > first:
+            at -= 1
+            place = places + at
+            best = weigh_words(lexicon, &scan.found[at - first], place, ahead, limit - at)
+            if user != NULL:
+                best = min(
+                    best, weigh_words(user, &user_scan.found[at - first], place, ahead, limit - at)
+                )
+            if place.gap != OPEN:
+                rest = place.rest = UNREACHABLE
+            elif place.words & PINNED:
+                rest = after_atom = place.rest = places[place.next].rest
+                ahead = Ahead(UNREACHABLE, UNREACHABLE, UNREACHABLE, UNREACHABLE)
+                atom = limit = at
+            else:
+                rest = <int64_t>pick(place.kind == HAN, rows[place.row].single, atom_cost)
+                best = min(best, rest + after_atom << CHOICE_SHIFT | WHOLE_ATOM)
+                rest = place.rest = best >> CHOICE_SHIFT
+                place.next = max(atom, at + 127 - (best & 127))
+                if rows[place.row].roles | (place.kind == DIGIT):
+                    weigh_numerals(model.alphabet, places, at, atom, limit, count)
+                    rest = place.rest
+                atom, after_atom = at, rest
+            ahead = Ahead(rest, ahead.one, ahead.two, ahead.three)
 
 
 cdef void weigh_numerals(

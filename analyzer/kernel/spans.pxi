@@ -26,10 +26,12 @@ cdef int find_spans(Work* work, int mode) except -1 nogil:
         own_position = position if kept else DROPPED
         if mode == EXACT:
             add_span(work, start, end, own_position)
-        elif mode == SEARCH and (end - start <= 2) & (
-            max(places[start].kind, places[end - 1].kind) <= HAN
+        elif (end - start <= 2) & (max(places[start].kind, places[end - 1].kind) <= HAN) & (
+            (mode == SEARCH) | (
+                (places[start].words >> end - start | places[end - 1].words >> 1) == 0
+            )
         ):
-            # The usual word: too short to hold another, and with no letter or digit.
+            # The usual word: it holds no other, has no letter or digit, and none reaches out of it.
             reserve(&work.spans, work.spans.count + 1, sizeof(Span))
             add_span(work, start, end, own_position)
         else:

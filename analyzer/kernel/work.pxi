@@ -95,9 +95,11 @@ cdef Py_ssize_t max_text_length = MAX_TEXT_LENGTH
 
 
 cdef inline int read_source(object text, Source* source) except -1:
-    if not isinstance(text, str) or PyUnicode_GetLength(text) > max_text_length:
+    if not isinstance(text, str):
         check_text(text)
     source.length = PyUnicode_GetLength(text)
+    if source.length > max_text_length:
+        check_text(text)
     source.width = PyUnicode_KIND(text)
     source.data = PyUnicode_DATA(text)
     return 0

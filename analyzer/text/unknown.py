@@ -43,8 +43,9 @@ def join_unknown(graph: Graph, route: Sequence[Edge], hmm: Hmm) -> Iterator[Edge
         single = edge.end - edge.start == 1
         return single and graph.kinds[edge.start] == HAN and edge.source != "pinned"
 
-    for loose, edges in groupby(route, is_loose):
-        yield from _decode(graph.text, list(edges), hmm) if loose else edges
+    for loose, group in groupby(route, is_loose):
+        edges = list(group)
+        yield from _decode(graph.text, edges, hmm) if loose else edges
 
 
 def _decode(text: str, run: list[Edge], hmm: Hmm) -> Iterator[Edge]:
