@@ -40,7 +40,7 @@ def score(
     for analyzer in analyzers:
         analyzer.cut(_WARM_UP)
     contenders = [partial(Tally.add_cut, cut=analyzer.cut) for analyzer in analyzers]
-    return _run(contenders, read_corpus(gold, encoding), _known(known, encoding), progress)
+    return _run(contenders, read_corpus(gold, encoding), known_words(known, encoding), progress)
 
 
 def score_tags(
@@ -58,7 +58,7 @@ def score_tags(
     taggers = [partial(tag_words, model=model, user_tags={}) for model in models]
     contenders = [partial(Tally.add_tags, tag=tag) for tag in taggers]
     sentences = read_corpus(gold, encoding, need_tags=True)
-    return _run(contenders, sentences, _known(known, encoding), progress)
+    return _run(contenders, sentences, known_words(known, encoding), progress)
 
 
 def pair_up(methods: Sequence[str], models: Sequence[str]) -> list[tuple[str, str | None]]:
@@ -89,7 +89,7 @@ def _run(
     return [tally.score() for tally in tallies]
 
 
-def _known(path: FilePath | None, encoding: str | None) -> Callable[[str], bool]:
+def known_words(path: FilePath | None, encoding: str | None) -> Callable[[str], bool]:
     if path is not None:
         return {word for words, _ in read_corpus(path, encoding) for word in words}.__contains__
     kinds, folds = load_characters(Folding())
