@@ -10,9 +10,10 @@ from typing import Any
 import click
 
 from analyzer import Analyzer
-from analyzer.settings import DEFAULT_METHOD
 
-_OPTIONS = (
+Command = Callable[..., Any]
+
+_VOCABULARY = (
     click.option(
         "--dict",
         "dictionaries",
@@ -29,9 +30,11 @@ _OPTIONS = (
     ),
     click.option("--word", "words", metavar="WORD", multiple=True, help="Pin one word."),
     click.option("--no-hmm", is_flag=True, help="Do not guess unknown words."),
+    click.option("--encoding", metavar="NAME", help="The files' encoding. Default: detected."),
+)
+_METHOD = (
     click.option("--method", metavar="NAME", help="Another way to cut; see `qieci train --help`."),
     click.option("--model", metavar="FILE", help="A model made by `qieci train`."),
-    click.option("--encoding", metavar="NAME", help="The files' encoding. Default: detected."),
 )
 
 
@@ -56,21 +59,33 @@ class AnalyzerOptions:
             self.dictionaries,
             self.lexicons,
             hmm=not self.no_hmm,
-            method=self.method or DEFAULT_METHOD,
+            method=self.method,
             model=self.model,
             encoding=self.encoding,
         )
 
 
-def analyzer_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def analyzer_options(command: Command) -> Command:
     """Add the options to a command, which receives them together as `analysis`."""
+    return _gathered(command, _VOCABULARY + _METHOD, leave=())
+
+
+def vocabulary_options(command: Command) -> Command:
+    """The same without --method and --model, for a command that has its own."""
+    return _gathered(command, _VOCABULARY, leave=("method", "model"))
+
+
+def _gathered(
+    command: Command, options: tuple[Callable[[Command], Command], ...], leave: tuple[str, ...]
+) -> Command:
+    names = [field.name for field in fields(AnalyzerOptions) if field.name not in leave]
 
     @functools.wraps(command)
-    def gather(*arguments: Any, **options: Any) -> Any:
-        chosen = {field.name: options.pop(field.name) for field in fields(AnalyzerOptions)}
-        return command(*arguments, analysis=AnalyzerOptions(**chosen), **options)
+    def gather(*arguments: Any, **values: Any) -> Any:
+        analysis = AnalyzerOptions(**{name: values.pop(name) for name in names})
+        return command(*arguments, analysis=analysis, **values)
 
-    decorated: Callable[..., Any] = gather
-    for option in reversed(_OPTIONS):
+    decorated: Command = gather
+    for option in reversed(options):
         decorated = option(decorated)
     return decorated

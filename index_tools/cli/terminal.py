@@ -18,6 +18,7 @@ _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _UNSAFE_IN_JSON = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+%?|-|")
 _UNWRAPPED_WIDTH = 200
+_ENCODER = json.JSONEncoder(ensure_ascii=False)
 
 
 def plain(text: str) -> str:
@@ -30,10 +31,14 @@ def note(message: str) -> None:
     print(plain(message), file=sys.stderr)
 
 
+def json_line(value: object) -> str:
+    line = _ENCODER.encode(value)
+    return _UNSAFE_IN_JSON.sub(lambda found: f"\\u{ord(found[0]):04x}", line)
+
+
 def print_json(value: object) -> None:
     """One value on one line."""
-    line = json.dumps(value, ensure_ascii=False)
-    print(_UNSAFE_IN_JSON.sub(lambda found: f"\\u{ord(found[0]):04x}", line))
+    print(json_line(value))
 
 
 def console() -> Console:
