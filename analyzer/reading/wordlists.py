@@ -45,10 +45,10 @@ def read_entries(path: Source, encoding: str | None = None) -> Iterator[tuple[in
     elif suffix in (".csv", ".tsv"):
         yield from _from_rows(split_rows(read_lines(path, encoding), [*chain(*_COLUMNS)]), name)
     else:
-        yield from _from_lines(read_lines(path, encoding), name)
+        yield from entries_from_lines(read_lines(path, encoding), name)
 
 
-def _from_lines(lines: Iterator[str], name: str) -> Iterator[tuple[int, Entry]]:
+def entries_from_lines(lines: Iterator[str], name: str) -> Iterator[tuple[int, Entry]]:
     head = list(islice(lines, _HABIT_LINES))
     habits = _counting_habits(head)
     warned = False

@@ -1,0 +1,158 @@
+"""jieba's `analyse`: the keywords of a text, by TF-IDF or by TextRank."""
+
+from __future__ import annotations
+
+import statistics
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from functools import cache
+from typing import Any
+
+from analyzer.errors import InputError
+from analyzer.jieba import default, posseg
+from analyzer.reading.lines import read_lines
+from analyzer.settings import Folding
+from analyzer.text.characters import load_characters
+from analyzer.text.lexicon import COST_SCALE, base_costs, cost_of
+from analyzer.vocabulary import FilePath
+
+__all__ = ["TFIDF", "TextRank", "extract_tags", "set_idf_path", "set_stop_words", "textrank"]
+
+_ENGLISH = (
+    "a about all an and any are as at be been but by can for from had has have he her his if in "
+    "into is it its not of on one or our she so than that the their then there they this to was "
+    "we were what when which who will with would you your"
+)
+# A word's cost is the log of how many words pass between its uses; a document holds some dozens.
+_LOG_DOCUMENT_LENGTH = 4
+_RARE_COUNT = 5
+_WINDOW = 5
+_DAMPING = 0.85
+_ROUNDS = 30
+
+Keyword = str | posseg.pair
+
+
+class _Extractor:
+    def __init__(self) -> None:
+        self.tokenizer = default.dt
+        self.postokenizer = posseg.dt
+        self.stop_words = set(_ENGLISH.split())
+
+    def set_stop_words(self, stop_words_path: FilePath) -> None:
+        self.stop_words |= {line.strip().lower() for line in read_lines(stop_words_path)}
+
+    def _candidates(
+        self, sentence: str | bytes, allowed: Collection[str], with_flag: bool
+    ) -> list[Keyword | None]:
+        """For each piece of the text, itself if it may be a keyword."""
+        if not allowed:
+            return [
+                word if self._may_count(word) else None for word in self.tokenizer.cut(sentence)
+            ]
+        return [
+            (one if with_flag else one.word)
+            if one.flag in allowed and self._may_count(one.word)
+            else None
+            for one in self.postokenizer.cut(sentence)
+        ]
+
+    def _may_count(self, word: str) -> bool:
+        return len(word) > 1 and word.lower() not in self.stop_words and any(map(str.isalnum, word))
+
+
+class TFIDF(_Extractor):
+    def __init__(self, idf_path: FilePath | None = None) -> None:
+        super().__init__()
+        self._idf: tuple[Mapping[str, float], float] | None = None
+        if idf_path is not None:
+            self.set_idf_path(idf_path)
+
+    def set_idf_path(self, idf_path: FilePath) -> None:
+        """Use a file of `word idf` lines. Other words get its median."""
+        idf = {}
+        for number, line in enumerate(read_lines(idf_path), 1):
+            if line.strip():
+                try:
+                    word, value = line.rsplit(None, 1)
+                    idf[self.tokenizer.fold(word.strip())] = float(value)
+                except ValueError:
+                    raise InputError(f"{idf_path}, line {number}: write `word idf`") from None
+        if not idf:
+            raise InputError(f"{idf_path}: holds no words; write `word idf` on each line")
+        self._idf = idf, statistics.median_high(idf.values())
+
+    def extract_tags(
+        self,
+        sentence: str | bytes,
+        topK: int | None = 20,
+        withWeight: bool = False,
+        allowPOS: Collection[str] = (),
+        withFlag: bool = False,
+    ) -> list[Any]:
+        idf, otherwise = self._idf or _lexicon_idf()
+        counts = Counter(filter(None, self._candidates(sentence, allowPOS, withFlag)))
+        total, weights = counts.total(), {}
+        for keyword, count in counts.items():
+            word = keyword if isinstance(keyword, str) else keyword.word
+            weights[keyword] = count / total * idf.get(self.tokenizer.fold(word), otherwise)
+        return _best(weights, topK, withWeight)
+
+
+class TextRank(_Extractor):
+    def textrank(
+        self,
+        sentence: str | bytes,
+        topK: int | None = 20,
+        withWeight: bool = False,
+        allowPOS: Collection[str] = ("ns", "n", "vn", "v"),
+        withFlag: bool = False,
+    ) -> list[Any]:
+        """PageRank over the words that stand near each other; the best has the weight 1."""
+        pieces = self._candidates(sentence, allowPOS, withFlag)
+        links: defaultdict[Keyword, Counter[Keyword]] = defaultdict(Counter)
+        for at, keyword in enumerate(pieces):
+            for neighbour in pieces[at + 1 : at + _WINDOW]:
+                if keyword and neighbour:
+                    links[keyword][neighbour] += 1
+                    links[neighbour][keyword] += 1
+        ranks = dict.fromkeys(links, 1.0)
+        for _ in range(_ROUNDS):
+            shares = {keyword: ranks[keyword] / near.total() for keyword, near in links.items()}
+            ranks = {
+                keyword: 1 - _DAMPING + _DAMPING * sum(shares[one] * n for one, n in near.items())
+                for keyword, near in links.items()
+            }
+        top = max(ranks.values(), default=1)
+        return _best({keyword: rank / top for keyword, rank in ranks.items()}, topK, withWeight)
+
+    extract_tags = textrank
+
+
+@cache
+def _lexicon_idf() -> tuple[Mapping[str, float], float]:
+    """Estimated from the words' costs, so that no second table has to ship."""
+    rarest = cost_of(_RARE_COUNT)
+    costs = base_costs(load_characters(Folding()).folds)
+    idf = {
+        word: max(cost / COST_SCALE - _LOG_DOCUMENT_LENGTH, 1)
+        for word, cost in costs.items()
+        if cost < rarest
+    }
+    return idf, rarest / COST_SCALE - _LOG_DOCUMENT_LENGTH
+
+
+def _best(weights: Mapping[Keyword, float], count: int | None, with_weight: bool) -> list[Any]:
+    ranked = sorted(weights.items(), key=lambda item: -item[1])[: count or None]
+    return ranked if with_weight else [keyword for keyword, _ in ranked]
+
+
+_tfidf, _textrank = TFIDF(), TextRank()
+extract_tags = _tfidf.extract_tags
+set_idf_path = _tfidf.set_idf_path
+textrank = _textrank.textrank
+
+
+def set_stop_words(stop_words_path: FilePath) -> None:
+    _tfidf.set_stop_words(stop_words_path)
+    _textrank.set_stop_words(stop_words_path)
