@@ -1,10 +1,10 @@
-"""Builds the Cython modules. Everything else is declared in pyproject.toml."""
+"""Builds the Cython modules and finds the packages. The rest is declared in pyproject.toml."""
 
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
 extensions = cythonize(
     [
@@ -21,4 +21,9 @@ extensions = cythonize(
 for extension in extensions:
     extension.optional = True
 
-setup(ext_modules=extensions)
+setup(
+    ext_modules=extensions,
+    # The tables ship inside `analyzer`, so that no top-level name `dicts` is claimed.
+    packages=[*find_packages(include=["analyzer*", "index_tools*"]), "analyzer.dicts"],
+    package_dir={"analyzer.dicts": "dicts"},
+)

@@ -1,0 +1,46 @@
+# Each target sets up what it needs in .venv. `make test PYTHON=python3.12` picks the interpreter.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BUILT_FROM := pyproject.toml setup.py $(wildcard analyzer/*/*.pyx analyzer/*/*.pxi)
+FUZZ_SECONDS ?= 60
+
+.PHONY: demo test lint test-package test-neural test-optin fuzz benchmark
+
+demo: $(VENV)/.base
+	@$(BIN)/qieci demo
+
+test: $(VENV)/.with-test
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.with-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-package: $(VENV)/.with-test
+	$(BIN)/python -m pytest -m optin tests/test_packages.py -k wheel
+
+test-neural: $(VENV)/.with-test $(VENV)/.with-neural
+	$(BIN)/python -m pytest -m neural $(ARGS)
+
+test-optin: $(VENV)/.with-test
+	$(BIN)/python -m pytest -m optin $(ARGS)
+
+fuzz: $(VENV)/.with-test
+	$(BIN)/python -m tests.fuzz.sanitized $(FUZZ_SECONDS)
+
+benchmark: $(VENV)/.with-benchmark
+	$(BIN)/python -m benchmarks.cutting $(ARGS)
+
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: $(BUILT_FROM) | $(VENV)/pyvenv.cfg
+	@echo "Installing qieci in $(VENV) and building its kernel: a minute or two, once."
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.with-%: $(BUILT_FROM) | $(VENV)/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $(VENV)/.base $@

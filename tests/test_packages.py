@@ -1,0 +1,85 @@
+"""Each way to install runs the demo, in a clean environment outside the checkout.
+
+They test what is committed, as a user would get it.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.optin
+
+ROOT = Path(__file__).resolve().parents[1]
+WHICH_ENGINE = "from analyzer import Analyzer; print(Analyzer().engine)"
+
+
+def run(*command, folder, **variables):
+    environment = {**os.environ, "QIECI_CACHE_DIR": str(folder / "cache"), **variables}
+    environment.pop("PYTHONPATH", None)
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def build(tmp_path_factory, *flags):
+    folder = tmp_path_factory.mktemp("build")
+    run("git", "clone", "--quiet", ROOT, "clone", folder=folder)
+    run(sys.executable, "-m", "build", *flags, "--outdir", "dist", "clone", folder=folder)
+    return folder / "dist"
+
+
+@pytest.fixture(scope="module")
+def sdist(tmp_path_factory):
+    return next(build(tmp_path_factory, "--sdist").glob("*.tar.gz"))
+
+
+def demo(package, folder, python=sys.executable, **build_variables):
+    """Installs, runs the demo under a locale that knows no Chinese, and names the engine."""
+    scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    run(python, "-m", "venv", "env", folder=folder)
+    install = ("-m", "pip", "install", "--no-compile", package)
+    run(scripts / "python", *install, folder=folder, **build_variables)
+    locale = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    shown = run(scripts / "qieci", "demo", folder=folder, **locale).stdout
+    assert "nDCG" in shown
+    assert any("\u4e00" <= character <= "\u9fff" for character in shown)
+    return run(scripts / "python", "-c", WHICH_ENGINE, folder=folder).stdout.strip()
+
+
+def test_the_wheel_built_from_the_sdist(tmp_path_factory, tmp_path):
+    wheel = next(build(tmp_path_factory).glob("*.whl"))
+    with zipfile.ZipFile(wheel) as archive:
+        names = set(archive.namelist())
+    top_level = {name.split("/")[0] for name in names if ".dist-info/" not in name}
+    assert top_level == {"analyzer", "index_tools"}
+    assert {"analyzer/py.typed", "index_tools/py.typed", "analyzer/kernel/core.pyi"} <= names
+    assert "analyzer/dicts/NOTICE.md" in names
+    assets = [
+        path for kind in ("html", "css", "js") for path in ROOT.glob(f"index_tools/**/*.{kind}")
+    ]
+    assert {path.relative_to(ROOT).as_posix() for path in assets} <= names
+    assert demo(wheel, tmp_path) == "compiled"
+
+
+def test_a_git_url(tmp_path):
+    assert demo(f"git+{ROOT.as_uri()}", tmp_path) == "compiled"
+
+
+def test_no_compiler(sdist, tmp_path):
+    variables = {"CC": str(tmp_path / "no-such-compiler"), "PIP_NO_CACHE_DIR": "1"}
+    assert demo(sdist, tmp_path, **variables) == "portable"
+
+
+@pytest.mark.parametrize("version", ["3.10", "3.11", "3.12", "3.13"])
+def test_the_sdist(version, sdist, tmp_path):
+    python = shutil.which(f"python{version}")
+    if python is None or subprocess.run([python, "-V"], capture_output=True).returncode:
+        pytest.skip(f"python{version} is not on the PATH")
+    assert demo(sdist, tmp_path, python) == "compiled"
