@@ -9,7 +9,7 @@ from analyzer.settings import Folding, Settings
 from analyzer.token import Token
 
 if TYPE_CHECKING:
-    from analyzer.discovery.proposals import discover
+    from analyzer.discovery.proposals import Proposal, discover
     from analyzer.methods.nshortest import shortest_cuts
     from analyzer.training.comparison import score, score_tags
     from analyzer.training.scoring import Score
@@ -21,6 +21,7 @@ __all__ = [
     "Folding",
     "InputError",
     "MissingExtraError",
+    "Proposal",
     "QieciError",
     "Score",
     "Settings",
@@ -34,6 +35,7 @@ __all__ = [
 
 # These bring numpy, which takes longer to load than the default analyser takes to start.
 _ON_USE = {
+    "Proposal": "discovery.proposals",
     "discover": "discovery.proposals",
     "shortest_cuts": "methods.nshortest",
     "score": "training.comparison",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import gc
 import logging
+import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -52,6 +53,19 @@ def best_seconds(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[
             job()
             best[name] = min(best[name], time.perf_counter() - started)
     return best
+
+
+def run_measured(command: Sequence[str | Path]) -> tuple[float, float]:
+    """A command's seconds and its peak of resident megabytes. Linux only."""
+    # A child inherits the peak of its parent, so a fresh and small one stands between.
+    between = (
+        "import resource, subprocess, sys, time; started = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
+        "print(time.perf_counter() - started, resource.getrusage(-1).ru_maxrss / 1024)"
+    )
+    printed = subprocess.check_output([sys.executable, "-S", "-c", between, *command])
+    seconds, megabytes = map(float, printed.split())
+    return seconds, megabytes
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 1) -> str:

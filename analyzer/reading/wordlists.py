@@ -1,7 +1,7 @@
 """Word lists: `word [count] [tag]` on each line, or in the columns of a sheet.
 
 A word may hold spaces, so where it ends is a judgement; docs/files.md has the rules.
-There are no comments: `#` starts many a word.
+No line is a comment, since `#` starts many a word; but a later cell that opens with it is a remark.
 """
 
 from __future__ import annotations
@@ -119,6 +119,8 @@ def _count(text: str) -> int | None:
 def _from_cells(cells: list[str], name: str, number: int) -> Entry:
     """The first cell is the word as it stands. A count and a tag follow in either order."""
     count = tag = None
+    remarks = (at for at, cell in enumerate(cells) if at and cell.lstrip().startswith("#"))
+    cells = cells[: next(remarks, None)]
     for cell in " ".join(cells[1:]).split():
         if count is None and (count := _count(cell)) is not None:
             continue

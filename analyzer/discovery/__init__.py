@@ -1,0 +1,1 @@
+"""Raw text to words that the lexicon lacks: sample, count, weigh, propose."""
