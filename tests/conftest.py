@@ -1,7 +1,10 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support import servers
 
 settings.register_profile(
     "seeded",
@@ -20,3 +23,33 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("needs the corpora in ../shared/data, which are not part of the project")
     return folder
+
+
+@pytest.fixture(scope="session")
+def server_url():
+    """Elasticsearch 8, or whatever QIECI_TEST_URL names."""
+    if url := os.environ.get("QIECI_TEST_URL"):
+        yield url
+    else:
+        with servers.running(servers.ELASTICSEARCH_8) as url:
+            yield url
+
+
+@pytest.fixture(scope="session")
+def elasticsearch9_url():
+    with servers.running(servers.ELASTICSEARCH_9) as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def opensearch_url():
+    with servers.running(servers.OPENSEARCH_2) as url:
+        yield url
+
+
+@pytest.fixture(autouse=True)
+def _no_ambient_location(monkeypatch, tmp_path_factory):
+    """No test may reach the developer's own cluster or data folder."""
+    for option in ("URL", "CLOUD_ID", "USER", "PASSWORD", "API_KEY", "CA_FILE"):
+        monkeypatch.delenv(f"QIECI_{option}", raising=False)
+    monkeypatch.setenv("QIECI_DATA_DIR", str(tmp_path_factory.getbasetemp() / "default-data"))

@@ -1,7 +1,6 @@
-"""Places for test indexes: a temporary folder, and real servers started once for the session."""
+"""Places for test indexes: a temporary folder, or a real server."""
 
 import contextlib
-import os
 import uuid
 
 import pytest
@@ -9,7 +8,6 @@ import pytest
 from index_tools import MissingIndexError, SearchIndex
 from index_tools.backends.location import Location
 from index_tools.inventory import drop
-from tests.support import servers
 from tests.support.proxy import Proxy
 
 SERVER_FIXTURES = {
@@ -17,36 +15,6 @@ SERVER_FIXTURES = {
     "elasticsearch9": "elasticsearch9_url",
     "opensearch": "opensearch_url",
 }
-
-
-@pytest.fixture(scope="session")
-def server_url():
-    """Elasticsearch 8, or whatever QIECI_TEST_URL names."""
-    if url := os.environ.get("QIECI_TEST_URL"):
-        yield url
-    else:
-        with servers.running(servers.ELASTICSEARCH_8) as url:
-            yield url
-
-
-@pytest.fixture(scope="session")
-def elasticsearch9_url():
-    with servers.running(servers.ELASTICSEARCH_9) as url:
-        yield url
-
-
-@pytest.fixture(scope="session")
-def opensearch_url():
-    with servers.running(servers.OPENSEARCH_2) as url:
-        yield url
-
-
-@pytest.fixture(autouse=True)
-def _no_ambient_location(monkeypatch, tmp_path_factory):
-    """No test may reach the developer's own cluster or data folder."""
-    for option in ("URL", "CLOUD_ID", "USER", "PASSWORD", "API_KEY", "CA_FILE"):
-        monkeypatch.delenv(f"QIECI_{option}", raising=False)
-    monkeypatch.setenv("QIECI_DATA_DIR", str(tmp_path_factory.getbasetemp() / "default-data"))
 
 
 @pytest.fixture
