@@ -1,0 +1,71 @@
+"""`qieci serve`"""
+
+from __future__ import annotations
+
+import click
+
+from index_tools.cli.analyzer_options import AnalyzerOptions, analyzer_options
+from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.terminal import note
+
+
+@click.command("serve")
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option(
+    "--host", metavar="ADDRESS", default="127.0.0.1", show_default=True, help="To listen on."
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    default=8000,
+    show_default=True,
+    help="0 takes a free one.",
+)
+@click.option(
+    "--token",
+    metavar="TEXT",
+    envvar="QIECI_TOKEN",
+    help="Requests must bear it. Or QIECI_TOKEN, which others cannot see.",
+)
+@click.option(
+    "--max-bytes",
+    type=click.IntRange(1),
+    metavar="N",
+    default=262_144,
+    show_default=True,
+    help="The largest request.",
+)
+@analyzer_options
+@connection_options
+def command(
+    names: tuple[str, ...],
+    host: str,
+    port: int,
+    token: str | None,
+    max_bytes: int,
+    analysis: AnalyzerOptions,
+    connection: ConnectionOptions,
+) -> None:
+    """Cut text and search over HTTP, with a playground on the front page.
+
+    Serves the named indexes, or all of them, read-only. --dict and its kin apply to texts that
+    name no index.
+
+    \b
+    Examples:
+      qieci serve
+      qieci serve goods --url http://localhost:9200 --port 8080
+    """
+    from index_tools.service.server import serve
+    from index_tools.service.shelf import Shelf
+
+    serve(
+        Shelf(connection.where, names),
+        analysis.build(),
+        host=host,
+        port=port,
+        token=token,
+        max_bytes=max_bytes,
+        announce=lambda url: note(f"Serving on {url} until Ctrl+C."),
+    )

@@ -1,0 +1,50 @@
+"""Puts the service together as an ASGI application."""
+
+from __future__ import annotations
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from analyzer import Analyzer
+from index_tools.service.api import add_api
+from index_tools.service.gate import Gate, Rules
+from index_tools.service.playground import add_playground
+from index_tools.service.replies import Json, report_errors
+from index_tools.service.shapes import Failure
+from index_tools.service.shelf import Shelf
+
+# These tell nothing of any index, and a browser or a probe asks for them without a token.
+_OPEN_PATHS = frozenset({"/", "/health", "/openapi.json"})
+
+
+def create_app(shelf: Shelf, analyzer: Analyzer, rules: Rules) -> FastAPI:
+    """`analyzer` cuts the texts that name no index."""
+    app = FastAPI(
+        title="qieci",
+        summary="Cuts Chinese text, and builds and runs searches, as an index was cut.",
+        version=version("qieci"),
+        # FastAPI's own pages load their scripts from a CDN.
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        default_response_class=Json,
+        responses={"default": {"model": Failure, "description": "The request failed."}},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    add_api(app, shelf, analyzer)
+    add_playground(app, shelf, analyzer)
+    report_errors(app)
+    app.add_middleware(Gate, rules=rules, open_paths=_OPEN_PATHS)
+    if rules.token is not None:
+        _describe_token(app)
+    return app
+
+
+def _describe_token(app: FastAPI) -> None:
+    """FastAPI cannot see what the gate asks for."""
+    description = app.openapi()
+    description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    for path, operations in description["paths"].items():
+        for operation in operations.values():
+            operation["security"] = [] if path in _OPEN_PATHS else [{"token": []}]

@@ -1,0 +1,21 @@
+const updateCut = panel(
+  "cut",
+  "playground/cut",
+  () => byId("text").value && { text: byId("text").value, index: chosenIndex() },
+  (reply) => reply && showCut(reply),
+);
+
+// A word has the look of the first mode that gives it.
+function showCut({ graph, modes }) {
+  const firstMode = new Map();
+  for (const [mode, tokens] of Object.entries(modes)) {
+    const words = tokens.map(({ term, start, end }) => {
+      const span = `${start}–${end}`;
+      if (!firstMode.has(span)) firstMode.set(span, mode);
+      return element("bdi", { className: `word ${firstMode.get(span)}`, title: span }, term);
+    });
+    byId(mode).replaceChildren(...words);
+  }
+  const picture = new DOMParser().parseFromString(graph, "image/svg+xml").documentElement;
+  byId("graph").replaceChildren(picture);
+}

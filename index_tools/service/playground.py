@@ -1,0 +1,58 @@
+"""The front page, and the routes that only it calls. They may change with it."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from pathlib import Path
+from string import Template
+
+from fastapi import FastAPI
+from fastapi.responses import HTMLResponse
+
+from analyzer import Analyzer
+from analyzer.drawing.graph import word_graph
+from analyzer.drawing.svg import graph_svg
+from analyzer.token import MODES
+from index_tools.service.replies import Json
+from index_tools.service.shapes import TextRequest
+from index_tools.service.shelf import Shelf
+
+_PAGE = Path(__file__).with_name("page")
+_SCRIPTS = ("asking.js", "cutting.js", "searching.js", "start.js")
+
+
+def add_playground(app: FastAPI, shelf: Shelf, analyzer: Analyzer) -> None:
+    style, script = _read("playground.css"), "".join(map(_read, _SCRIPTS))
+    page = Template(_read("playground.html")).substitute(style=style, script=script)
+    # The browser runs our script and no other, and loads nothing from anywhere.
+    policy = (
+        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
+        "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
+        "frame-ancestors 'none'"
+    )
+
+    @app.get("/", include_in_schema=False)
+    async def front_page() -> HTMLResponse:
+        return HTMLResponse(page, headers={"Content-Security-Policy": policy})
+
+    @app.get("/playground/indexes", include_in_schema=False)
+    def indexes() -> Json:
+        return Json(shelf.names())
+
+    @app.post("/playground/cut", include_in_schema=False)
+    def cut(body: TextRequest) -> Json:
+        chosen = analyzer if body.index is None else shelf.ask(body.index, lambda i: i.analyzer)
+        graph = graph_svg(body.text, word_graph(chosen, body.text))
+        modes = {
+            mode: [token._asdict() for token in chosen.tokens(body.text, mode)] for mode in MODES
+        }
+        return Json({"graph": graph, "modes": modes})
+
+
+def _read(name: str) -> str:
+    return (_PAGE / name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,63 @@
+"""Replies as JSON, and the status that each kind of error gets."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from analyzer import InputError, QieciError
+from index_tools.backends.encoding import encode
+from index_tools.errors import IndexBusyError, MissingIndexError, ServerError
+
+_STATUSES = {InputError: 400, MissingIndexError: 404, ServerError: 502, IndexBusyError: 503}
+_SHOWN_FAULTS = 3
+
+
+class Json(Response):
+    """Returned as it is, it skips FastAPI's own encoding, which costs more than the cutting."""
+
+    media_type = "application/json"
+
+    def render(self, content: object) -> bytes:
+        return encode(content)
+
+
+def failure(status: int, message: str, headers: Mapping[str, str] | None = None) -> Json:
+    return Json({"error": message}, status, headers)
+
+
+def report_errors(app: FastAPI) -> None:
+    """Give every failure the one shape `{"error": message}`."""
+
+    @app.exception_handler(QieciError)
+    async def ours(_: Request, error: QieciError) -> Json:
+        statuses = (status for kind, status in _STATUSES.items() if isinstance(error, kind))
+        return failure(next(statuses, 500), str(error))
+
+    @app.exception_handler(RequestValidationError)
+    async def malformed(_: Request, error: RequestValidationError) -> Json:
+        return failure(400, " ".join(map(_fault, error.errors()[:_SHOWN_FAULTS])))
+
+    @app.exception_handler(HTTPException)
+    async def unrouted(_: Request, error: HTTPException) -> Json:
+        message = f"{error.detail}. /openapi.json describes the routes."
+        return failure(error.status_code, message, error.headers)
+
+    @app.exception_handler(Exception)
+    async def unforeseen(_: Request, error: Exception) -> Json:
+        return failure(500, f"The service failed ({type(error).__name__}): see its log.")
+
+
+def _fault(fault: Mapping[str, Any]) -> str:
+    key = fault["loc"][1:2]
+    if fault["type"] == "json_invalid":
+        return f"The body is not JSON: {fault['ctx']['error']} at character {key[0]}."
+    if not key:
+        return "The body must be a JSON object, sent with Content-Type: application/json."
+    if fault["type"] == "extra_forbidden":
+        return f"{key[0]!r:.80} is not a key of this request: /openapi.json lists them."
+    return f"{key[0]}: {fault['msg']}."

@@ -1,0 +1,64 @@
+"""Listens on a port and runs the service until it is stopped."""
+
+from __future__ import annotations
+
+import ipaddress
+import socket
+import warnings
+from collections.abc import Callable
+from contextlib import closing
+
+from analyzer import Analyzer, InputError
+from analyzer.errors import import_extra
+from index_tools.service.shelf import Shelf
+
+_SECONDS_TO_FINISH = 5
+
+
+def serve(
+    shelf: Shelf,
+    analyzer: Analyzer,
+    *,
+    host: str,
+    port: int,
+    token: str | None,
+    max_bytes: int,
+    announce: Callable[[str], None],
+) -> None:
+    """`announce` gets the URL once requests can be sent to it."""
+    _, uvicorn = (import_extra(name, "serve", "The service") for name in ("fastapi", "uvicorn"))
+    from index_tools.service.app import create_app
+    from index_tools.service.gate import Rules
+
+    with closing(shelf), _listen(host, port) as listener:
+        address, port = listener.getsockname()[:2]
+        rules = Rules(max_bytes, token, local=ipaddress.ip_address(address).is_loopback)
+        shelf.check()
+        if not rules.local and token is None:
+            warnings.warn(
+                f"Whoever can reach {address} can read every index served: set QIECI_TOKEN.",
+                stacklevel=2,
+            )
+        config = uvicorn.Config(
+            create_app(shelf, analyzer, rules),
+            log_level="warning",
+            access_log=False,
+            proxy_headers=False,
+            ws="none",
+            timeout_graceful_shutdown=_SECONDS_TO_FINISH,
+        )
+        announce(f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}")
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """Bound here, so that a port in use is a plain error and port 0 can be announced."""
+    if not host:  # to a socket, that means every address
+        raise InputError("The host is empty: give an address such as 127.0.0.1.")
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except (OSError, TypeError) as error:
+        raise InputError(
+            f"Cannot listen on {host} port {port} ({error}): choose another --host or --port."
+        ) from None

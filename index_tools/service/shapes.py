@@ -1,0 +1,98 @@
+"""What requests and replies hold. FastAPI checks requests by these, and describes both."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from analyzer.token import Mode
+
+IndexName = Annotated[str, Field(description="The name of an index.", examples=["goods"])]
+
+
+class Request(BaseModel):
+    # A misspelt key must not pass for a search without it.
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class TextRequest(Request):
+    text: str = Field(examples=["南京市长江大桥"])
+    index: str | None = Field(None, description="Cut with this index's analyser and vocabulary.")
+
+
+class AnalyzeRequest(TextRequest):
+    mode: Mode | None = Field(None, description="Default: the index's own, or else exact.")
+
+
+class QueryRequest(Request):
+    index: IndexName
+    query: str = Field(examples=["纯牛奶"])
+    match: Literal["any", "all", "phrase"] = "any"
+    filters: dict[str, Any] | None = Field(
+        None,
+        description="By field: a value, a list of values, or bounds gt, gte, lt and lte.",
+        examples=[{"brand": "云牧", "price": {"lt": 60}}],
+    )
+
+
+class SearchRequest(QueryRequest):
+    size: int = Field(10, ge=0)
+    offset: int = Field(0, ge=0)
+    sort: str | list[str] | None = Field(None, description="FIELD or FIELD:desc. Default: score.")
+
+
+class ExplainRequest(QueryRequest):
+    id: str | int = Field(description="The document's id.")
+
+
+class Token(BaseModel):
+    token: str = Field(description="Folded, and spelled as the word stream holds it.")
+    start_offset: int = Field(description="In UTF-16 code units.")
+    end_offset: int = Field(description="In UTF-16 code units.")
+    type: str
+    position: int
+
+
+class Tokens(BaseModel):
+    tokens: list[Token]
+
+
+class QueryBody(BaseModel):
+    query: dict[str, Any] = Field(description="Query DSL, to send or to put in your own bool.")
+
+
+class Hit(BaseModel):
+    id: str
+    score: float
+    source: dict[str, Any]
+    highlights: dict[str, list[str]] = Field(description="HTML-escaped, with matches in <em>.")
+
+
+class Hits(BaseModel):
+    total: int
+    hits: list[Hit]
+
+
+class Explanation(BaseModel):
+    """The main facts. The reply holds all that `qieci explain --json` prints."""
+
+    model_config = ConfigDict(extra="allow")
+
+    exists: bool
+    found: bool
+    reason: str = Field(description="Why it was not found. Empty if it was.")
+    rank: int | None
+    score: float
+    missing: list[str] = Field(description="The words of the query that the document lacks.")
+    text: str = Field(description="The whole account in plain words.")
+
+
+class Health(BaseModel):
+    status: str
+    version: str
+    engine: str = Field(description="compiled or portable.")
+
+
+class Failure(BaseModel):
+    error: str = Field(description="The cause and the remedy, for a person to read.")

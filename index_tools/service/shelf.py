@@ -1,0 +1,61 @@
+"""The indexes that a service answers for, each opened once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from index_tools.backends.location import Location
+from index_tools.errors import MissingIndexError
+from index_tools.index import SearchIndex
+
+T = TypeVar("T")
+
+
+class Shelf:
+    """Thread-safe. An open index follows changes to its vocabulary by itself."""
+
+    def __init__(self, where: Mapping[str, Any], only: Iterable[str] = ()) -> None:
+        """`where` holds keywords of `SearchIndex.open`. Without `only`, all there are served."""
+        self._where = where
+        self._only = sorted(set(only))
+        self._open: dict[str, SearchIndex] = {}
+
+    def names(self) -> list[str]:
+        return self._only or Location.of(**self._where).names()
+
+    def check(self) -> None:
+        """Raise now what every request would: a wrong URL, login or name."""
+        for name in self.names():
+            if name in self._only:
+                self._index(name)
+
+    def ask(self, name: str, question: Callable[[SearchIndex], T]) -> T:
+        """A name that is not served is refused like one that does not exist."""
+        missing = MissingIndexError(
+            f"No index {name!r:.80} is served here. `qieci list` shows those there are."
+        )
+        if self._only and name not in self._only:
+            raise missing
+        try:
+            return question(self._index(name))
+        except MissingIndexError:
+            self._forget(name)
+            raise missing from None
+
+    def close(self) -> None:
+        for name in list(self._open):
+            self._forget(name)
+
+    def _index(self, name: str) -> SearchIndex:
+        if (index := self._open.get(name)) is None:
+            # No lock: one index that is slow to open must not hold up the others.
+            opened = SearchIndex.open(name, **self._where)
+            index = self._open.setdefault(name, opened)
+            if index is not opened:
+                opened.close()
+        return index
+
+    def _forget(self, name: str) -> None:
+        if (index := self._open.pop(name, None)) is not None:
+            index.close()
