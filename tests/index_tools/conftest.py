@@ -60,9 +60,26 @@ def make_index(location, name):
             drop(Location.of(**location), index.name)
 
 
+@pytest.fixture(scope="module")
+def shared_index(location):
+    """Creates indexes that a module's tests share: making one takes longer than most tests."""
+    made = []
+
+    def shared_index(documents=(), fields=("text",), **options):
+        made.append(SearchIndex.create(f"test-{uuid.uuid4().hex}", fields, **location, **options))
+        assert not made[-1].add(documents).failures
+        return made[-1]
+
+    yield shared_index
+    for index in made:
+        with index:
+            index.drop()
+
+
 @pytest.fixture
 def proxy(location, monkeypatch):
     """In front of the server in `location`. Retries come after almost no wait."""
     monkeypatch.setattr("index_tools.backends.cluster.connection.FIRST_WAIT", 0.002)
+    monkeypatch.setattr("index_tools.backends.cluster.connection.LONGEST_WAIT", 0.05)
     with Proxy(location["url"]) as proxy:
         yield proxy

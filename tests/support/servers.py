@@ -144,6 +144,8 @@ class Node:
             self.__exit__()
             raise
         self.home = self._folder / str(self.product)
+        # Elasticsearch will not start with a temporary folder that holds its modules.
+        (self._folder / "tmp").mkdir()
         for script in (self.home / "bin").iterdir():
             script.chmod(0o755)
         return self
@@ -194,7 +196,7 @@ class Node:
             f"{prefix}_JAVA_HOME": str(self._jdk),
             # The quick compiler alone starts in half the time, and tests are short.
             f"{prefix}_JAVA_OPTS": f"{HEAP} -XX:TieredStopAtLevel=1",
-            f"{prefix}_TMPDIR": str(self._folder),
+            f"{prefix}_TMPDIR": str(self._folder / "tmp"),
         }
         script = self.home / "bin" / (f"{tool}.bat" if os.name == "nt" else tool)
         with (self._folder / "output.log").open("ab") as log:
