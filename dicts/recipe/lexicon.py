@@ -61,7 +61,11 @@ def gather_words(folds: Mapping[int, str]) -> dict[str, Word]:
 
 def traits(folded: str, word: Word) -> Iterator[str]:
     length, count = len(folded), word.frequency
-    if length == 1 or (length > 3 and count >= ESTABLISHED_COUNT):
+    if length == 1:
+        return
+    if length > 3 and count >= ESTABLISHED_COUNT:
+        # It shares whatever favours the common words that it is made of, or they would undercut it.
+        yield from ["length 2, count 100+"] * (length // 2)
         return
     size = f"length {min(length, 4)}"
     # A count of 3 marks the words that jieba took from word lists, not from a corpus.
