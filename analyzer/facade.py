@@ -11,6 +11,7 @@ from typing import Any
 
 from analyzer.arguments import check_many, check_mode
 from analyzer.engines.assembly import assemble, choose_kit
+from analyzer.engines.protocol import Engine
 from analyzer.errors import InputError
 from analyzer.settings import DEFAULT_METHOD, Folding, Settings
 from analyzer.text.data import base_fingerprint
@@ -70,8 +71,10 @@ class Analyzer:
         self._settings = settings
         self._engine_asked, self._engine_name = engine, kit.name
         self._engine = assemble(kit, settings)
-        if type(self) is Analyzer:
+        if type(self) is Analyzer and hasattr(self._engine, "pickled_as"):
             # Passing through a Python method is a fifth of the time that a short query takes.
+            # The kernel's own methods must then pickle too, for `pool.map(analyzer.cut, texts)`.
+            self._engine.pickled_as = _compiled_engine, (settings,)
             vars(self).update(cut=self._engine.cut, tokens=self._engine.tokens)
 
     @property
@@ -161,6 +164,10 @@ class Analyzer:
             f"<Analyzer {settings.method}, {self.engine}, {len(settings.words)} pinned words, "
             f"{len(settings.lexicon)} lexicon entries>"
         )
+
+
+def _compiled_engine(settings: Settings) -> Engine:
+    return Analyzer.from_settings(settings, "compiled")._engine
 
 
 def _method_of(path: FilePath) -> str:

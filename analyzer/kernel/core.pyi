@@ -14,6 +14,7 @@ class Automaton:
     def __init__(self, data: bytes | memoryview) -> None: ...
 
 class CompiledEngine:
+    pickled_as: tuple[object, ...]
     def __init__(
         self,
         tables: Tables,

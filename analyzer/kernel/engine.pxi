@@ -19,6 +19,7 @@ cdef inline int read_mode(object mode) except -1:
 cdef class CompiledEngine:
     cdef Model model
     cdef tuple owners  # of what `model` points to
+    cdef public tuple pickled_as  # a function that makes this engine, and its arguments
 
     def __cinit__(
         self, Tables tables not None, Automaton lexicon not None, bint hmm,
@@ -31,6 +32,9 @@ cdef class CompiledEngine:
         self.model.pinned = NULL if pinned is None else &pinned.machine
         self.model.split = NULL if split is None else <PyObject*>split
         self.model.hmm = hmm
+
+    def __reduce__(self):
+        return self.pickled_as
 
     def fold(self, text):
         cdef Source source
