@@ -36,6 +36,12 @@ class LazyGroup(click.Group):
         command: click.Command = module.command
         return command
 
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # click would exit with 1, which here means that documents failed
+            return _leave_quietly()
+
 
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="qieci", prog_name="qieci")
@@ -55,6 +61,8 @@ def qieci() -> None:
 def main(arguments: list[str] | None = None) -> int:
     """Run the command and return its exit code."""
     _write_utf8()
+    if arguments is None and sys.getfilesystemencoding() == "ascii":
+        arguments = [_as_utf8(argument) for argument in sys.argv[1:]]
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
@@ -63,8 +71,7 @@ def main(arguments: list[str] | None = None) -> int:
     except BrokenPipeError:
         return _leave_quietly()
     except SystemExit as stop:
-        # Click answers a closed pipe with exit 1, which here means that documents failed.
-        if isinstance(stop.__context__, BrokenPipeError):
+        if isinstance(stop.__context__, BrokenPipeError):  # as rich answers a closed pipe
             return _leave_quietly()
         raise
     except click.ClickException as error:
@@ -84,6 +91,13 @@ def _write_utf8() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def _as_utf8(argument: str) -> str:
+    """Under an ASCII locale Chinese arrives as escaped bytes. Only so can a file be opened."""
+    if os.path.exists(argument):  # noqa: PTH110  # never raises, however long the text
+        return argument
+    return os.fsencode(argument).decode("utf-8", "surrogateescape")
 
 
 def _leave_quietly() -> int:
