@@ -1,0 +1,69 @@
+"""What each stage decides, seen through both engines."""
+
+import pytest
+
+from analyzer import Folding, Token
+from tests.support.cases import load
+
+
+@pytest.mark.parametrize("case", load("cutting"), ids=lambda case: case["kind"])
+def test_the_reported_kinds_of_fault(make, case):
+    pieces = make(case.get("words", ())).cut(case["text"], case["mode"])
+    assert set(case["has"]) <= set(pieces)
+
+
+def test_offsets_count_the_original_where_folding_changes_the_length(make):
+    assert make().tokens("İ ㎏ ﬁx 電\u200b腦") == [
+        Token("i", 0, 1, 0),
+        Token("kg", 2, 3, 1),
+        Token("fix", 4, 6, 2),
+        Token("电脑", 7, 10, 3),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("folding", "folded"),
+    [
+        (Folding(), "ab电"),
+        (Folding(width=False), "ａb电"),
+        (Folding(case=False), "AB电"),
+        (Folding(traditional=False), "ab電"),
+    ],
+)
+def test_each_folding_can_be_switched_off(make, folding, folded):
+    assert make(folding=folding).fold("ＡB電") == folded
+
+
+@pytest.mark.parametrize(
+    "whole",
+    ["3.14", "25%", "1,000,000", "GPT-4", "don't", "1998年", "第三十七", "3.5万", "🇨🇳", "👍🏽", "𠮷"],
+)
+def test_numbers_codes_and_rare_characters_stay_whole(make, whole):
+    assert [token[1:3] for token in make().tokens(f"，{whole}。")] == [(1, 1 + len(whole))]
+
+
+def test_the_parts_of_a_code_are_sub_words(make):
+    assert make().cut("xk2041_b", "search") == ["xk2041_b", "xk2041", "xk", "2041", "b"]
+
+
+def test_only_full_mode_crosses_exact_words(make):
+    assert "研究生" not in make().cut("研究生命", "search")
+    assert Token("研究生", 0, 3, 0) in make().tokens("研究生命", "full")
+
+
+def test_pins_go_leftmost_then_longest(make):
+    assert make(["甲乙", "甲乙丙", "丙丁戊己"]).cut("甲乙丙丁戊己")[0] == "甲乙丙"
+
+
+def test_a_pin_does_not_match_inside_a_word_or_number(make):
+    assert make(["ai", "12"]).cut("email 3124") == ["email", " ", "3124"]
+
+
+def test_the_hmm_can_be_switched_off(make):
+    assert make().cut("韩冰是个好人")[0] == "韩冰"
+    assert make(hmm=False).cut("韩冰是个好人")[:2] == ["韩", "冰"]
+
+
+def test_units_mark_punctuation_and_space_between_han(make):
+    units = [unit.term for unit in make().units("上海，口 岸 B12 x")]
+    assert units == ["上", "海", "|", "口", "|", "岸", "b", "12", "x"]
