@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
 from itertools import accumulate, chain, pairwise
 from typing import NamedTuple, cast
 
@@ -11,55 +12,80 @@ from analyzer.engines.assembly import assemble
 from analyzer.engines.portable import PortableEngine, PortableKit
 from analyzer.errors import InputError
 from analyzer.facade import Analyzer
-from analyzer.settings import DEFAULT_METHOD, Settings
-from analyzer.text.lexicon import COST_SCALE
+from analyzer.settings import DEFAULT_METHOD, Folding
+from analyzer.text.characters import load_characters
+from analyzer.text.lexicon import COST_SCALE, base_costs
 from analyzer.text.route import edges_backwards
 
 LONGEST_EXPLAINED = 500
 
-_SOURCES = {"pinned": "user, pinned", "hmm": "HMM", "atom": "character rule"}
+_SOURCES = {"hmm": "HMM", "atom": "rule"}
 
 
 class Candidate(NamedTuple):
     word: str  # as written
     start: int
     end: int
-    cost: float | None  # the negative log of its probability; None if a trained method chose it
-    source: str
+    cost: float | None  # lower is likelier; None for a word that is not in the graph
+    source: str  # lexicon, user, pinned, HMM, numeral, rule, or the name of another method
     chosen: bool
+
+    @property
+    def label(self) -> str:
+        """The word, or a sign for it if there would be nothing to see."""
+        if self.word.isspace():
+            return "␣"
+        hidden = not any(map(str.isprintable, self.word))
+        return f"U+{ord(self.word[0]):04X}" if hidden else self.word
 
 
 def word_graph(analyzer: Analyzer, text: str) -> list[Candidate]:
-    """By start, longer first. The portable engine is asked: the kernel keeps no graph."""
+    """By start, longer first. The chosen words are those of `analyzer.cut`."""
     check_text(text)
     if len(text) > LONGEST_EXPLAINED:
         raise InputError(
             f"a text of {len(text):,} characters is too long to explain: give a sentence of at "
             f"most {LONGEST_EXPLAINED}"
         )
-    settings = _narrowed(analyzer, analyzer.fold(text))
-    engine = cast(PortableEngine, assemble(PortableKit(), settings))
+    method = analyzer.settings.method
+    engine = _engine_for(analyzer, analyzer.fold(text))
     folded, graph = engine.graph(text)
     chosen = set(pairwise(accumulate(map(len, analyzer.cut(text)), initial=0)))
-    edges = chain(engine.route(graph), *edges_backwards(graph, engine.singles))
+    route = engine.route(graph) if method == DEFAULT_METHOD else ()
+    weighed = chain(*edges_backwards(graph, engine.singles))
     found: dict[tuple[int, int], Candidate] = {}
-    for edge in sorted(edges, key=lambda edge: (edge.source != "hmm", edge.cost)):
+    # A word may come from several sources. The one that the route took, or the cheapest, counts.
+    for edge in chain(route, sorted(weighed, key=lambda edge: edge.cost)):
         span = start, end = folded.origins[edge.start], folded.origins[edge.end]
         source, cost = _SOURCES.get(edge.source, edge.source), edge.cost / COST_SCALE
         found.setdefault(span, Candidate(text[start:end], start, end, cost, source, span in chosen))
     for start, end in chosen - set(found):
-        source = analyzer.settings.method if analyzer.fold(text[start:end]) else "invisible"
+        source = method if analyzer.fold(text[start:end]) else _SOURCES["atom"]
         found[start, end] = Candidate(text[start:end], start, end, None, source, True)
     return sorted(found.values(), key=lambda candidate: (candidate.start, -candidate.end))
 
 
-def _narrowed(analyzer: Analyzer, folded: str) -> Settings:
-    """Only the user's words that the text holds can change its graph."""
+def _engine_for(analyzer: Analyzer, folded: str) -> PortableEngine:
+    """The kernel keeps no graph, and a whole portable engine takes seconds to build.
+
+    So build one of only the words that the text holds: no others can change its graph.
+    """
     settings, fold = analyzer.settings, analyzer.fold
-    return replace(
+    costs, longest = _base(settings.folding)
+    pieces = {folded[at : at + 1 + more] for at in range(len(folded)) for more in range(longest)}
+    narrowed = replace(
         settings,
         words=tuple(word for word in settings.words if fold(word) in folded),
         lexicon=tuple(entry for entry in settings.lexicon if fold(entry.word) in folded),
         method=DEFAULT_METHOD,
         model=None,
     )
+    kit = PortableKit({piece: costs[piece] for piece in pieces if piece in costs})
+    return cast(PortableEngine, assemble(kit, narrowed))
+
+
+@cache
+def _base(folding: Folding) -> tuple[dict[str, int], int]:
+    """The built-in words' costs, and the length of the longest."""
+    costs = base_costs(load_characters(folding).folds)
+    return costs, max(map(len, costs))

@@ -55,7 +55,7 @@ def report_errors(app: FastAPI) -> None:
 def _fault(fault: Mapping[str, Any]) -> str:
     key = fault["loc"][1:2]
     if fault["type"] == "json_invalid":
-        return f"The body is not JSON: {fault['ctx']['error']} at character {key[0]}."
+        return f"The body is not JSON: {fault['ctx']['error']} (character {key[0]})."
     if not key:
         return "The body must be a JSON object, sent with Content-Type: application/json."
     if fault["type"] == "extra_forbidden":

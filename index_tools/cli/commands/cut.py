@@ -5,9 +5,8 @@ from __future__ import annotations
 import os
 import stat
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import nullcontext
-from itertools import islice
 from pathlib import Path
 
 import click
@@ -63,12 +62,13 @@ def command(
         raise click.UsageError(f"There is no file {file!r}. To cut that text, use --text.")
     analyzer = analysis.build()
     lines = read_lines(file, analysis.encoding) if text is None else text.splitlines() or [""]
-    if svg:
-        _draw(analyzer, lines, Path(svg))
-        return
-    if explain:
-        for line in lines:
-            _explain(analyzer, line, as_json)
+    if explain or svg:
+        from index_tools.cli.graph_output import print_graphs, write_picture
+
+        if svg:
+            lines = write_picture(analyzer, lines, Path(svg))
+        if explain:
+            print_graphs(analyzer, lines, as_json)
         return
     if pos or tagger:
         render = _tagged(analyzer, tagger, as_json, separator)
@@ -112,36 +112,3 @@ def _tagged(analyzer: Analyzer, tagger: str | None, as_json: bool, separator: st
         return terminal.plain(separator.join(f"{w}/{tag}" for w, tag in pairs if w.strip()))
 
     return lambda lines: [render_line(line) for line in lines]
-
-
-def _explain(analyzer: Analyzer, line: str, as_json: bool) -> None:
-    from analyzer.drawing.graph import word_graph
-
-    candidates = word_graph(analyzer, line)
-    if as_json:
-        terminal.print_json([candidate._asdict() for candidate in candidates])
-        return
-    terminal.print_table(
-        ["Route", "Word", "Start", "End", "Cost", "From"],
-        [
-            [
-                "*" * chosen,
-                word,
-                str(start),
-                str(end),
-                "-" if cost is None else f"{cost:.2f}",
-                source,
-            ]
-            for word, start, end, cost, source, chosen in candidates
-        ],
-        title=" / ".join(candidate.word for candidate in candidates if candidate.chosen),
-    )
-
-
-def _draw(analyzer: Analyzer, lines: Iterable[str], path: Path) -> None:
-    from analyzer.drawing.graph import LONGEST_EXPLAINED, word_graph
-    from analyzer.drawing.svg import graph_svg
-
-    text = " ".join(islice(lines, LONGEST_EXPLAINED + 2))  # enough to be refused, no more
-    path.write_text(graph_svg(text, word_graph(analyzer, text)), encoding="utf-8")
-    terminal.note(f"Wrote {path}.")

@@ -1,7 +1,8 @@
 const updateIndexes = panel("playground", "playground/indexes", () => GET, (names, failure) => {
+  byId("login").hidden = failure?.status !== 401;
   if (failure?.status === 401) {
-    byId("token-label").hidden = false;
-    return;
+    if (!byId("token").value) complain("playground", new Error("This service needs its token."));
+    return byId("token").focus();
   }
   // Text can be cut while the cluster is away.
   byId("playground").hidden = false;
@@ -12,7 +13,10 @@ const updateIndexes = panel("playground", "playground/indexes", () => GET, (name
 });
 const PANELS = [updateCut, updateHits, updateWhy];
 
-whenTyped("token", updateIndexes);
+byId("login").onsubmit = (event) => {
+  event.preventDefault();
+  updateIndexes();
+};
 whenTyped("index", ...PANELS);
 whenTyped("text", updateCut);
 whenTyped("query", updateHits, updateWhy);
