@@ -43,7 +43,9 @@ def report_errors(app: FastAPI) -> None:
         return failure(400, " ".join(map(_fault, error.errors()[:_SHOWN_FAULTS])))
 
     @app.exception_handler(HTTPException)
-    async def unrouted(_: Request, error: HTTPException) -> Json:
+    async def turned_away(_: Request, error: HTTPException) -> Json:
+        if error.status_code == 400:  # FastAPI could not decode the body
+            return failure(400, "The body is not JSON in UTF-8, or is nested too deep.")
         message = f"{error.detail}. /openapi.json describes the routes."
         return failure(error.status_code, message, error.headers)
 

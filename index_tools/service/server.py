@@ -57,8 +57,11 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError("The host is empty: give an address such as 127.0.0.1.")
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family)
+        listener = socket.create_server((host, port), family=family)
     except (OSError, TypeError) as error:
         raise InputError(
             f"Cannot listen on {host} port {port} ({error}): choose another --host or --port."
         ) from None
+    # asyncio, unlike uvloop, would leave each reply's body waiting 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -26,9 +26,9 @@ class Shelf:
 
     def check(self) -> None:
         """Raise now what every request would: a wrong URL, login or name."""
-        for name in self.names():
-            if name in self._only:
-                self._index(name)
+        self.names()
+        for name in self._only:
+            self._index(name)
 
     def ask(self, name: str, question: Callable[[SearchIndex], T]) -> T:
         """A name that is not served is refused like one that does not exist."""

@@ -1,0 +1,24 @@
+import contextlib
+
+import pytest
+from fastapi.testclient import TestClient
+
+from analyzer import Analyzer
+from index_tools.service.app import create_app
+from index_tools.service.gate import Rules
+from index_tools.service.shelf import Shelf
+
+
+@pytest.fixture
+def make_client(tmp_path):
+    """Clients of services that run in this process."""
+    with contextlib.ExitStack() as stack:
+
+        def make_client(where=None, only=(), analyzer=None, max_bytes=100_000, **rules):
+            shelf = Shelf(where or {"path": tmp_path}, only)
+            stack.callback(shelf.close)
+            app = create_app(shelf, analyzer or Analyzer(), Rules(max_bytes, **rules))
+            client = TestClient(app, "http://localhost:8000", raise_server_exceptions=False)
+            return stack.enter_context(client)
+
+        yield make_client

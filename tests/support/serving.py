@@ -1,0 +1,24 @@
+"""`qieci serve` as a user runs it."""
+
+import contextlib
+import re
+import subprocess
+import sys
+
+PROGRAM = "import sys; from index_tools.cli.main import main; sys.exit(main())"
+
+
+@contextlib.contextmanager
+def serving(*arguments, python=(sys.executable,), **options):
+    """Yields the process and its URL, on a free port of loopback."""
+    command = [*python, "-c", PROGRAM, "serve", "--port", "0", *map(str, arguments)]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", **options) as process:
+        try:
+            said = ""
+            while not (announced := re.search(r"Serving on (\S+)", said)):
+                line = process.stderr.readline()
+                assert line, f"the service did not start: {said}"
+                said += line
+            yield process, announced[1]
+        finally:
+            process.terminate()
