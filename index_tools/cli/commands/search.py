@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.hit_output import print_hits
 from index_tools.cli.query_options import filter_option, match_option
-from index_tools.cli.terminal import note, plain, print_json, print_table
-
-if TYPE_CHECKING:
-    from rich.text import Text
-
-    from index_tools.querying.hits import Hit
-
-_SHOWN_FRAGMENTS = 2
+from index_tools.cli.terminal import note, print_json
 
 
 @click.command("search")
@@ -59,32 +53,8 @@ def command(
     if as_json:
         print_json(hits.to_json())
         return
-    rows = [
-        (str(rank), hit.id, f"{hit.score:.2f}", _passages(hit))
-        for rank, hit in enumerate(hits, offset + 1)
-    ]
-    if rows:
-        print_table(("Rank", "Id", "Score", "Matches"), rows)
+    print_hits(hits, offset)
     if hits.total:
         note(f"{len(hits)} of {hits.total:,} found.")
     else:
         note("Nothing was found. `qieci explain NAME QUERY ID` says why a document was not.")
-
-
-def _passages(hit: Hit) -> Text:
-    """Matches are in colour on a terminal, and in brackets elsewhere."""
-    from rich.text import Text
-
-    from index_tools.cli.terminal import console
-    from index_tools.querying.fragments import split_fragment
-
-    shape = "{}" if console().color_system else "[{}]"
-    lines = []
-    for field, fragments in hit.highlights.items():
-        for fragment in fragments[:_SHOWN_FRAGMENTS]:
-            line = Text().append(f"{plain(field)}: ", "dim")
-            for piece, marked in split_fragment(fragment):
-                shown = plain(piece.replace("\r", "").replace("\n", " "))
-                line.append(shape.format(shown) if marked else shown, "bold red" if marked else "")
-            lines.append(line)
-    return Text("\n").join(lines)
