@@ -10,7 +10,7 @@ from analyzer import Analyzer
 from index_tools.service.api import add_api
 from index_tools.service.gate import Gate, Rules
 from index_tools.service.playground import add_playground
-from index_tools.service.replies import Json, report_errors
+from index_tools.service.replies import report_errors
 from index_tools.service.shapes import Failure
 from index_tools.service.shelf import Shelf
 
@@ -28,7 +28,6 @@ def create_app(shelf: Shelf, analyzer: Analyzer, rules: Rules) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
-        default_response_class=Json,
         responses={"default": {"model": Failure, "description": "The request failed."}},
         generate_unique_id_function=lambda route: route.name,
     )

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from analyzer import InputError, QieciError
@@ -17,10 +18,8 @@ _STATUSES = {InputError: 400, MissingIndexError: 404, ServerError: 502, IndexBus
 _SHOWN_FAULTS = 3
 
 
-class Json(Response):
+class Json(JSONResponse):
     """Returned as it is, it skips FastAPI's own encoding, which costs more than the cutting."""
-
-    media_type = "application/json"
 
     def render(self, content: object) -> bytes:
         return encode(content)

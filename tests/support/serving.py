@@ -9,9 +9,9 @@ PROGRAM = "import sys; from index_tools.cli.main import main; sys.exit(main())"
 
 
 @contextlib.contextmanager
-def serving(*arguments, python=(sys.executable,), **options):
+def serving(*arguments, **options):
     """Yields the process and its URL, on a free port of loopback."""
-    command = [*python, "-c", PROGRAM, "serve", "--port", "0", *map(str, arguments)]
+    command = [sys.executable, "-c", PROGRAM, "serve", "--port", "0", *map(str, arguments)]
     with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", **options) as process:
         try:
             said = ""
