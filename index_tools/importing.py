@@ -10,6 +10,7 @@ from analyzer import InputError
 from index_tools import writing
 from index_tools.backends.location import Location
 from index_tools.errors import IndexExistsError, MissingIndexError
+from index_tools.loading.failures import checked_destination
 from index_tools.loading.field_names import sample
 from index_tools.loading.loader import FilePath, Progress
 from index_tools.loading.report import Report
@@ -33,6 +34,7 @@ def import_documents(
     progress: Progress | None = None,
 ) -> Report:
     """`design` gives the schema asked for, given the index's own if it has one."""
+    failures = checked_destination(failures)
     with closing(location.backend(name)) as backend:
         live = LiveSchema(backend)
         try:

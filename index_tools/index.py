@@ -201,6 +201,12 @@ class SearchIndex:
             for page in self._backend.rank(plans, size, count)
         ]
 
+    def query(
+        self, query: str, match: str = "any", filters: Filters | None = None
+    ) -> dict[str, Any]:
+        """The query DSL for this index's present vocabulary, to send with a client of your own."""
+        return self._backend.dsl(self.schema.plan(query, match, filters))
+
     def explain(
         self, query: str, id: str | int, match: str = "any", filters: Filters | None = None
     ) -> Explanation:

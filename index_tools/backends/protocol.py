@@ -124,6 +124,9 @@ class Backend(Protocol):
     def rank(self, plans: Sequence[Plan], size: int, count: bool = False) -> list[Page]:
         """Ids and scores for many plans. Without `count`, a total is only the hits returned."""
 
+    def dsl(self, plan: Plan) -> Json:
+        """The plan as a server's query."""
+
     def scan(self, plan: Plan | None = None) -> Iterator[Stored]:
         """Every document that matches, as of the call, in no order."""
 

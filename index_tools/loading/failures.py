@@ -25,10 +25,8 @@ class FailureLog:
 
     def __init__(self, report: Report, path: str | os.PathLike[str] | None) -> None:
         self._report = report
-        self._path = None if path is None else Path(path)
+        self._path = checked_destination(path)
         self._file: BinaryIO | None = None
-        if self._path and (self._path.is_dir() or not self._path.parent.is_dir()):
-            raise InputError(f"Failures cannot go to {path}: name a file in a folder that exists.")
 
     def add(self, failure: Failure, document: object) -> None:
         self._report.failed += 1
@@ -51,6 +49,13 @@ class FailureLog:
             path = next(numbered)
         self._report.failures_file = path
         return path.open("xb")
+
+
+def checked_destination(given: str | os.PathLike[str] | None) -> Path | None:
+    path = None if given is None else Path(given)
+    if path and (path.is_dir() or not path.parent.is_dir()):
+        raise InputError(f"Failures cannot go to {path}: name a file in a folder that exists.")
+    return path
 
 
 def _line(failure: Failure, document: object) -> bytes:

@@ -64,11 +64,19 @@ def lists(schema: Schema) -> dict[str, tuple[str | Entry, ...]]:
 
 
 def lines(schema: Schema, kind: str) -> list[str]:
-    """One kind, as the lines of a file."""
-    return [
-        entry if isinstance(entry, str) else " ".join(str(x) for x in entry if x is not None)
-        for entry in lists(schema)[kind]
-    ]
+    """One kind, as the lines of a file that reads back the same."""
+    entries = lists(schema)[kind]
+    if kind == "words":
+        tags = dict(schema.analyzer.settings.tags)
+        entries = tuple(Entry(word, tag=tags.get(word)) for word in schema.analyzer.settings.words)
+    return [entry if isinstance(entry, str) else _line(entry) for entry in entries]
+
+
+def _line(entry: Entry) -> str:
+    word = entry.word
+    if word.split() != [word] or word.startswith('"'):
+        word = '"{}"'.format(word.replace('"', '""'))
+    return "\t".join(str(cell) for cell in entry._replace(word=word) if cell is not None)
 
 
 def surplus(schema: Schema, other: Schema) -> dict[str, int]:

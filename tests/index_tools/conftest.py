@@ -7,6 +7,7 @@ import pytest
 
 from index_tools import MissingIndexError, SearchIndex
 from index_tools.backends.location import Location
+from index_tools.cli.main import main
 from index_tools.inventory import drop
 from tests.support.proxy import Proxy
 
@@ -74,6 +75,24 @@ def shared_index(location):
     for index in made:
         with index:
             index.drop()
+
+
+@pytest.fixture
+def qieci(location, name, tmp_path, monkeypatch, capsys):
+    """Runs the command at `location`, from an empty folder. The index `name` is dropped after."""
+
+    def qieci(*arguments, code=0):
+        returned = main([*map(str, arguments), *qieci.where])
+        printed = capsys.readouterr()
+        assert returned == code, printed.err
+        return printed
+
+    ((kind, place),) = location.items()
+    qieci.where = ["--url" if kind == "url" else "--data-dir", str(place)]
+    monkeypatch.chdir(tmp_path)
+    yield qieci
+    with contextlib.suppress(MissingIndexError):
+        drop(Location.of(**location), name)
 
 
 @pytest.fixture

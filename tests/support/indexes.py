@@ -33,6 +33,12 @@ def indexes_named(url, name):
     return sorted(rest(url, "GET", f"/{name}*/_settings?expand_wildcards=all"))
 
 
+def leftovers(location, name):
+    if "url" in location:
+        return indexes_named(location["url"], name)
+    return [path for path in (location["path"] / name).glob("*") if path.is_dir()]
+
+
 def outdated(index):
     """The ids whose stored streams are not those that a fresh build would give."""
     schema, stored = index._live.latest().schema, list(index._backend.scan())

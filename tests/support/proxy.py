@@ -3,6 +3,7 @@
 import http.client
 import json
 import socket
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
@@ -29,7 +30,8 @@ class Response(NamedTuple):
 class Proxy:
     """A fault is a function of (request, forward) that returns a response, or None to hang up."""
 
-    def __init__(self, target):
+    def __init__(self, target, certificate=None):
+        """With `certificate`, the files of one and of its key, it speaks TLS."""
         self._target = urlsplit(target)
         self._rules = []
         self._lock = threading.Lock()
@@ -38,7 +40,11 @@ class Proxy:
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.answer = self._answer
         self._server.handle_error = lambda *_: None  # clients that time out hang up
-        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        self.url = f"{'https' if certificate else 'http'}://127.0.0.1:{self._server.server_port}"
+        if certificate:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(*certificate)
+            self._server.socket = context.wrap_socket(self._server.socket, server_side=True)
 
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, args=[0.01], daemon=True).start()

@@ -71,6 +71,17 @@ def running(product):
         yield url
 
 
+@contextlib.contextmanager
+def node(product):
+    """A server that is not yet started, for a test that sets it up in a way of its own."""
+    with contextlib.ExitStack() as stack:
+        try:
+            made = stack.enter_context(Node(product))
+        except UnavailableError as reason:
+            pytest.skip(f"needs {product} from Maven, and a JDK: {reason}")
+        yield made
+
+
 def give_up(product, reason):
     message = f"needs {product} (QIECI_TEST_URL, Docker, or Maven and a JDK): {reason}"
     # CI must have the main product. It runs the others wherever its JDK allows.
@@ -117,10 +128,10 @@ def in_docker(product):
 
 @contextlib.contextmanager
 def on_jdk(product):
-    with Node(product) as node:
-        node.start({"discovery.type": "single-node"})
-        node.wait()
-        yield node.url
+    with Node(product) as single:
+        single.start({"discovery.type": "single-node"})
+        single.wait()
+        yield single.url
 
 
 class Node:

@@ -104,7 +104,7 @@ class Connection:
         if reply.status == NO_REPLY:
             return ServerError(
                 f"Cannot reach the server at {self}: {reply.body}. "
-                "Check the URL, and that the server is running."
+                "Check that it is running, and its URL: a secured one begins with https://."
             )
         if reply.status == 401:
             return ServerError(

@@ -30,6 +30,7 @@ from index_tools.errors import (
     MissingIndexError,
     UnusableIndexError,
 )
+from index_tools.querying.dsl import to_dsl
 from index_tools.querying.plan import Ids, Plan, Sort
 
 _RECORD = "qieci.json"
@@ -130,7 +131,8 @@ class EmbeddedBackend:
         uid = self._uid
         with self._turn_to_write():
             self._require_uid(uid)
-            writer = EmbeddedWriter(self._shard, text_fields)
+            with self._reading() as shard:
+                writer = EmbeddedWriter(shard, text_fields)
             try:
                 yield writer
             finally:
@@ -152,6 +154,9 @@ class EmbeddedBackend:
     def rank(self, plans: Sequence[Plan], size: int, count: bool = False) -> list[Page]:
         with self._reading() as shard:
             return [shard.rank(plan, size, count) for plan in plans]
+
+    def dsl(self, plan: Plan) -> Json:
+        return to_dsl(plan)
 
     def scan(self, plan: Plan | None = None) -> Iterator[Stored]:
         with self._reading() as shard:

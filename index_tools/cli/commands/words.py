@@ -128,14 +128,14 @@ def list_(name: str, kind: str, as_json: bool, connection: ConnectionOptions) ->
       qieci words list goods
       qieci words list goods --kind synonyms
     """
-    from index_tools.vocabulary.edits import lines
+    from index_tools.vocabulary.edits import lines, lists
 
     with connection.open(name) as index:
-        listed = lines(index.schema, kind.replace("-", "_"))
+        schema, kind = index.schema, kind.replace("-", "_")
     if as_json:
-        print_json(listed)
+        print_json(lists(schema)[kind])
     else:
-        for line in listed:
+        for line in lines(schema, kind):
             print(plain(line))
 
 

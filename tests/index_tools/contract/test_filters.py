@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analyzer import InputError
-from tests.support.indexes import ids
+from index_tools.backends.columns import spelling
+from tests.support.indexes import ids, rest
 
 GOODS = {
     "a": {"price": 10, "csv": "9", "code": "007", "tags": ["新", "热"], "day": "2024-01-31"},
@@ -56,6 +57,15 @@ def goods(shared_index):
 def test_filter(goods, filters, expected):
     hits = goods.search("商品", filters=filters)
     assert ("".join(sorted(ids(hits))), hits.total) == (expected, len(expected))
+
+
+def test_the_query_dsl_finds_the_same_with_another_client(goods, location):
+    query = goods.query("商品", "all", {"csv": {"gte": 10}})
+    if "url" in location:
+        found = rest(location["url"], "POST", f"/{goods.name}/_search", {"query": query})
+        assert sorted(hit["_id"] for hit in found["hits"]["hits"]) == ["b", "c"]
+    else:
+        assert query == goods.schema.query("商品", "all", {"csv": {"gte": 10}})
 
 
 def test_neither_filter_nor_sort_changes_a_score(goods):
@@ -119,7 +129,10 @@ def test_sorting_agrees_with_python(scratch, rows, falling, offset):
     for column in (1, 0):
         pick = max if falling[column] else min
         valued = [at for at in order if rows[at][column]]
-        valued.sort(key=lambda at: pick(rows[at][column]), reverse=falling[column])
+        for reading in (spelling, lambda value: value):  # equal numbers go by their spelling
+            valued.sort(
+                key=lambda at: pick(map(reading, rows[at][column])), reverse=falling[column]
+            )
         order = valued + [at for at in order if not rows[at][column]]
     sort = ["-" * falling[0] + "x", "-" * falling[1] + "y", "id"]
     found = scratch.search("行", 5, offset=offset, sort=sort)

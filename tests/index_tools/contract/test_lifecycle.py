@@ -13,13 +13,7 @@ from index_tools import (
 )
 from index_tools.backends.location import Location
 from index_tools.inventory import describe
-from tests.support.indexes import ids, indexes_named, numbered, rest
-
-
-def leftovers(location, name):
-    if "url" in location:
-        return indexes_named(location["url"], name)
-    return [path for path in (location["path"] / name).glob("*") if path.is_dir()]
+from tests.support.indexes import ids, leftovers, numbered, rest
 
 
 def test_create_open_list_and_drop(make_index, location, name):

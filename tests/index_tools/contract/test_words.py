@@ -138,12 +138,12 @@ def test_a_stale_index_says_so_and_searches_until_refreshed(
         release.setattr(Analyzer, "fingerprint", "of an earlier release")
         streams = Analyzer.streams
         release.setattr(Analyzer, "streams", lambda self, texts, _: streams(self, texts, "exact"))
-        make_index([{"id": "a", "text": "北京航空航天大学"}, {"id": "b", "text": "水"}])
+        make_index([{"id": "a", "text": "中华人民共和国"}, {"id": "b", "text": "水"}])
 
     with pytest.warns(UserWarning, match=f"stale.*qieci refresh {name}"):
         index = SearchIndex.open(name, **location)
     with index:
-        assert ids(index.search("航天", match="all")) == ["a"]
+        assert ids(index.search("人民", match="all")) == ["a"]
         index.add_words(["别的词"])
         assert index.refresh(dry_run=True).changed == 1
         assert index.stale

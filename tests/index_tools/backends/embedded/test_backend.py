@@ -1,0 +1,85 @@
+import json
+
+import pytest
+
+from analyzer import InputError
+from index_tools import IndexBusyError, SearchIndex, UnusableIndexError
+from index_tools.backends.location import Location
+from index_tools.inventory import drop, list_indexes
+from tests.support.indexes import numbered
+
+
+@pytest.fixture
+def goods(tmp_path):
+    with SearchIndex.create(
+        "goods", "text", path=tmp_path, stop_words=map(str, range(900))
+    ) as made:
+        made.add(numbered(3))
+    return tmp_path / "goods"
+
+
+def test_a_writer_that_cannot_get_its_turn_is_told(goods, monkeypatch):
+    monkeypatch.setattr("index_tools.backends.embedded.files.WAIT_SECONDS", 0.05)
+    first, second = (SearchIndex.open("goods", path=goods.parent) for _ in range(2))
+
+    def documents():
+        yield from numbered(5)
+        for write in (lambda: second.add(numbered(1)), lambda: second.delete(0), second.drop):
+            with pytest.raises(IndexBusyError, match="one writer at a time"):
+                write()
+        assert second.search("奶").total == 3
+
+    assert first.add(documents()).indexed == second.count() == 5
+
+
+@pytest.mark.parametrize("harm", ["truncated", "missing"])
+@pytest.mark.parametrize(
+    "pattern",
+    ["*/*.blob", "*/columns.json", "*/*/meta.json", "*/*/*.store", "*/*/*.idx", "*/*/*.term"],
+)
+def test_damage_is_named_and_the_index_can_be_dropped(goods, pattern, harm):
+    (path,) = goods.glob(pattern)
+    if harm == "missing":
+        path.unlink()
+    else:
+        path.write_bytes(path.read_bytes()[:9])
+    for use in (lambda index: index.search("奶"), lambda index: index.add(numbered(1))):
+        with pytest.raises(UnusableIndexError, match="damaged"):
+            use(SearchIndex.open("goods", path=goods.parent))
+    drop(Location(path=goods.parent), "goods")
+    assert not goods.exists()
+
+
+def test_an_index_with_a_damaged_record_is_named_and_hides_no_other(goods):
+    SearchIndex.create("other", "text", path=goods.parent).close()
+    (goods / "qieci.json").write_text("{")
+    with pytest.warns(UserWarning, match="'goods'.*damaged"):
+        assert [each["name"] for each in list_indexes(Location(path=goods.parent))] == ["other"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"format": 2}, "upgrade qieci"), ({"uid": "../x"}, "damaged"), ({"parts": {}}, "damaged")],
+)
+def test_a_record_that_cannot_be_used(goods, change, message):
+    record = json.loads((goods / "qieci.json").read_bytes())
+    (goods / "qieci.json").write_text(json.dumps(record | change))
+    with pytest.raises(UnusableIndexError, match=message):
+        SearchIndex.open("goods", path=goods.parent)
+
+
+def test_a_folder_can_be_moved_and_renamed(goods):
+    goods.rename(goods.with_name("moved"))
+    assert SearchIndex.open("moved", path=goods.parent).search("牛奶").total == 3
+
+
+def test_dropping_leaves_a_users_own_files(goods):
+    (goods / "notes.txt").write_text("mine")
+    drop(Location(path=goods.parent), "goods")
+    assert [path.name for path in goods.iterdir()] == ["notes.txt"]
+
+
+def test_a_clusters_options_are_refused(tmp_path):
+    with pytest.raises(InputError, match="for a cluster"):
+        SearchIndex.create("goods", "text", path=tmp_path, settings={"number_of_shards": 2})
+    assert not list(tmp_path.iterdir())
