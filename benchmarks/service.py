@@ -2,8 +2,9 @@
 
     python -m benchmarks.service [--url URL]
 
-The texts are lines of news. The index is embedded, or a temporary one at --url. Linux only; it
-needs wrk and two cores. A cluster on the same machine competes for them.
+Texts, and documents of 100 characters, are pieces of news. The index is embedded, or a temporary
+one at --url. Linux only; it needs wrk and two cores.
+A cluster on the same machine competes for them.
 """
 
 from __future__ import annotations
@@ -44,9 +45,9 @@ end
 """
 
 
-def pieces(lines: Sequence[str], length: int) -> list[str]:
+def pieces(lines: Sequence[str], length: int, count: int = TEXTS) -> list[str]:
     text = "".join(lines)
-    return [text[at : at + length] for at in range(0, min(TEXTS * length, len(text)), length)]
+    return [text[at : at + length] for at in range(0, count * length, length)]
 
 
 def cases(lines: Sequence[str], name: str) -> dict[str, tuple[str, list[dict[str, str]]]]:
@@ -95,7 +96,9 @@ def main() -> None:
         flags = ["--url", arguments.url] if arguments.url else ["--data-dir", scratch]
         with SearchIndex.create(name, ["text"], **where) as index:
             try:
-                indexed = index.add({"text": line} for line in lines[:DOCUMENTS]).indexed
+                indexed = index.add(
+                    {"text": text} for text in pieces(lines, 100, DOCUMENTS)
+                ).indexed
                 os.sched_setaffinity(0, [service_core])  # a child inherits it
                 with serving(name, *flags) as (process, url):
                     os.sched_setaffinity(0, other_cores)

@@ -4,6 +4,7 @@ import pytest
 
 from analyzer import Analyzer
 from index_tools import SearchIndex
+from tests.support.proxy import FOREVER, hanging_up
 
 on_a_cluster = pytest.mark.parametrize("location", ["elasticsearch"], indirect=True)
 
@@ -77,3 +78,21 @@ def test_no_route_changes_a_folder(make_client, make_index, location):
     before = contents()
     assert use_every_route(make_client(location), index.name) == {200}
     assert contents() == before
+
+
+@on_a_cluster
+def test_a_cluster_is_only_read_and_may_go_away(make_client, make_index, proxy):
+    index = make_index([{"id": "1", "text": "牛奶"}], id_field="id")
+    client = make_client({"url": proxy.url, "user": "reader", "password": "s3cret"})
+    assert use_every_route(client, index.name) == {200}
+    others = {each.path.partition("?")[0] for each in proxy.requests if each.method != "GET"}
+    assert {path.rpartition("/")[2] for path in others} <= {"_search", "_msearch", "_mget"}
+
+    proxy.inject(hanging_up, on="/", times=FOREVER)
+    failed = search(client, index.name)
+    assert failed.status_code == 502
+    assert "Cannot reach" in failed.text
+    assert "s3cret" not in failed.text
+    assert client.post("/analyze", json={"text": "牛奶"}).status_code == 200
+    proxy.heal()
+    assert search(client, index.name).json()["total"] == 1

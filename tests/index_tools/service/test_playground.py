@@ -1,0 +1,122 @@
+"""The front page in headless Chromium, against a running service."""
+
+import pytest
+from playwright.sync_api import expect
+
+from analyzer import Analyzer
+from index_tools import SearchIndex
+from tests.support.browser import chromium
+from tests.support.serving import serving
+
+MARKUP = """</script><img src=x onerror="document.title='run'"><em>&amp;$style</em>"""
+GOODS = [{"id": "1", "text": "云牧纯牛奶"}, {"id": "2", "text": "牛肉和酸奶"}]
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("indexes")
+    with SearchIndex.create("goods", ["text"], "id", path=folder) as index:
+        index.add(GOODS)
+    with SearchIndex.create("标记", ["<i>"], "id", Analyzer([MARKUP]), path=folder) as index:
+        index.add([{"id": MARKUP, "<i>": f"牛奶{MARKUP}"}])
+    with serving("--data-dir", folder) as (_, url):
+        yield url
+
+
+@pytest.fixture
+def visit(browser):
+    """The page may raise no error, break no rule of its policy and load nothing from elsewhere."""
+    page, complaints = browser.new_page(), []
+    page.on("pageerror", complaints.append)
+    page.on("console", lambda said: "Failed to load" in said.text or complaints.append(said.text))
+
+    def visit(url):
+        page.on("request", lambda sent: sent.url.startswith(url) or complaints.append(sent.url))
+        page.goto(url)
+        return page
+
+    yield visit
+    page.close()
+    assert complaints == []
+
+
+def test_typed_text_shows_three_modes_and_the_graph(visit, url):
+    page = visit(url)
+    page.fill("#text", "")
+    page.locator("#text").press_sequentially("南京市长江大桥")
+    expect(page.locator("#exact .word")).to_have_text(["南京市", "长江大桥"])
+    assert "大桥" in page.locator("#search .word.search").all_text_contents()
+    expect(page.locator("#full .word.full")).to_have_text(["市长"])
+    expect(page.locator("#graph text").filter(has_text="市长")).to_be_visible()
+
+    page.fill("#text", "长" * 501)
+    expect(page.locator("#cut-error")).to_contain_text("at most 500")
+    expect(page.locator("#graph")).to_be_hidden()
+
+
+def test_a_search_marks_matches_and_a_miss_is_explained(visit, url):
+    page = visit(url)
+    page.fill("#query", "牛奶")
+    expect(page.locator("#hits mark")).to_have_text(["牛奶", "牛", "奶"])
+    page.locator("#hits button").last.click()
+    expect(page.locator("#why .found")).to_contain_text("Document 2 is found")
+    page.select_option("#match", "all")
+    expect(page.locator("#total")).to_have_text("1 of 1")
+    expect(page.locator("#why .missed")).to_contain_text("Document 2 is not found")
+    expect(page.locator("#why")).to_contain_text("牛奶: missing")
+
+
+def test_a_slow_reply_does_not_hide_a_newer_one(visit, url):
+    page, held = visit(url), []
+    page.route("**/search", lambda route: held.append(route), times=1)
+    page.fill("#query", "牛肉")
+    page.fill("#query", "纯")
+    while not held:
+        page.wait_for_timeout(10)
+    held[0].continue_()
+    expect(page.locator("#hits mark")).to_have_text(["纯"])
+
+
+def test_markup_stays_text(visit, url):
+    page = visit(url)
+    page.select_option("#index", "标记")
+    page.fill("#text", MARKUP)
+    expect(page.locator("#exact .word")).to_have_text([MARKUP])
+    expect(page.locator("#graph text").first).to_have_text(MARKUP)
+    page.fill("#query", f"牛奶{MARKUP}")
+    expect(page.locator("#hits p")).to_have_text([f"<i>牛奶{MARKUP}"])
+    page.click("#hits button")
+    expect(page.locator("#why .found")).to_contain_text(MARKUP)
+    assert page.locator("img, em, i, main script").count() == 0
+    assert page.title() == "qieci playground"
+
+
+def test_it_fits_a_phone(visit, url):
+    page = visit(url)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.fill("#query", "牛奶")
+    expect(page.locator("#graph svg")).to_be_visible()
+    expect(page.locator("#hits li")).to_have_count(2)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_it_asks_for_the_token_and_says_what_is_lacking(visit, tmp_path):
+    with serving("--data-dir", tmp_path, "--token", "s3cret") as (_, url):
+        page = visit(url)
+        expect(page.locator("#playground-error")).to_contain_text("needs its token")
+        for token in ("wrong", "s3cret"):
+            page.fill("#token", token)
+            page.press("#token", "Enter")
+        expect(page.locator("#graph svg")).to_be_visible()
+        expect(page.locator("#no-index")).to_be_visible()
+        expect(page.locator("#login")).to_be_hidden()
+    page.fill("#text", "好")
+    expect(page.locator("#cut-error")).to_contain_text("does not answer")
