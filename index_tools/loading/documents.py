@@ -42,7 +42,7 @@ class Document(NamedTuple):
 
 def prepare(given: object, id_field: str | None) -> Document:
     """Raises `InputError` with a reason that reads on from the document's origin."""
-    if not isinstance(given, Mapping):
+    if type(given) is not dict and not isinstance(given, Mapping):
         raise InputError(f"a document is an object with fields, not {type(given).__name__}")
     source: Json = plain(given)
     reserved = source.pop(STREAMS_KEY, {})
@@ -86,7 +86,7 @@ def plain(value: Any, depth: int = 0) -> Any:
 
 
 def checked_id(value: object) -> str:
-    if type(value) is not str:
+    if type(value) not in (str, int):
         value = plain(value)
         if isinstance(value, float) and value.is_integer():
             value = int(value)

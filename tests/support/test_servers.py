@@ -29,7 +29,7 @@ def bare_machine(monkeypatch):
 def test_without_a_server_tests_skip_but_ci_fails(monkeypatch, ci, product, outcome):
     monkeypatch.setenv("CI", ci)
     either = (pytest.skip.Exception, pytest.fail.Exception)
-    with pytest.raises(either, match="no engine.*no JDK") as caught, servers.running(product):
+    with pytest.raises(either, match=r"no engine.*no JDK") as caught, servers.running(product):
         pass
     assert caught.type is outcome
 

@@ -68,7 +68,7 @@ def test_what_a_broken_source_gave_is_kept(make_index):
     with pytest.raises(ZeroDivisionError):
         index.add(broken(ZeroDivisionError))
     assert index.count() == 3
-    with pytest.raises(LoadError, match="(?s)cut short.*3 documents indexed") as caught:
+    with pytest.raises(LoadError, match=r"(?s)cut short.*3 documents indexed") as caught:
         index.add(broken(InputError("cut short")))
     assert pickle.loads(pickle.dumps(caught.value)).report.indexed == 3  # as from a worker
 
@@ -81,7 +81,7 @@ def test_one_document_or_a_path_is_not_a_list_of_documents(make_index, given):
 
 def test_a_misspelt_field_is_caught_before_anything_is_written(make_index):
     index = make_index(fields=["titel", "body"])
-    with pytest.raises(InputError, match="The fields found: 'title', 'seller.name'"):
+    with pytest.raises(InputError, match=r"The fields found: 'title', 'seller\.name'"):
         index.add([{"title": "奶", "seller": {"name": "云牧"}}])
     assert index.count() == 0
     with pytest.warns(UserWarning, match="No document has the field 'titel'"):
