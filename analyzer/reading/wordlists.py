@@ -24,6 +24,7 @@ _COLUMNS = (
     ("count", "freq", "frequency", "词频", "詞頻"),
     ("tag", "pos", "词性", "詞性"),
 )
+_HEADINGS = [*chain(*_COLUMNS)]
 # The Peking University tags as jieba extends them, then LAC's, Penn's and UD's for names.
 _TAG = re.compile(
     "[a-z]|[abdmnrtvy]g|[ADMNRTV]g|a[dn]|df|mq|n[rstwxz]|nr(?:t|fg|f)|r[rz]|u[dgjlvz]|v[dinq]|zg"
@@ -33,6 +34,10 @@ _TAG = re.compile(
 _TAG_AFTER_LATIN = re.compile("n|n[rstwxz]|nr(?:t|fg|f)|eng|PER|LOC|ORG|NOUN|PROPN")
 _OWN_TAG = re.compile("[a-z][a-z_]*")
 _COUNT = re.compile(r"(\d{1,18}|\d{1,3}(?:,\d{3}){1,5})(?:\.00?)?")
+_COUNT_BY_EXCEL = re.compile(r"\d(?:\.\d+)?[Ee]\+[01]\d")
+_REMARK = re.compile(r"\s#(?!\d)")  # "色号 #23" is a word
+# A word, perhaps a tag, and a count: 云计算,5 or 云计算;n;5. In "1,000" the comma is the number's.
+_DELIMITED = re.compile(r"[^\t]*[^\d\s,;][^\t,;]*([,;]) *(?:[a-z]*\1)?\d+(?:\1 *[a-z]*)?")
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"(?:\s+(.*))?')
 
 
@@ -40,12 +45,25 @@ def read_entries(path: Source, encoding: str | None = None) -> Iterator[tuple[in
     """Each entry with its line number. Empty lines are passed over."""
     name, suffix = source_name(path), source_suffix(path)
     if suffix in WORKBOOK_SUFFIXES:
-        for _, rows in read_sheets(path):
-            yield from _from_rows(rows, name)
-    elif suffix in (".csv", ".tsv"):
-        yield from _from_rows(split_rows(read_lines(path, encoding), [*chain(*_COLUMNS)]), name)
+        for label, rows in read_sheets(path, lambda head: bool(_find_header(head)), "word"):
+            yield from _from_rows(rows, label)
+        return
+    lines = read_lines(path, encoding)
+    head = list(islice(lines, HEAD_ROWS))
+    if suffix in (".csv", ".tsv") or _is_sheet(head):
+        yield from _from_rows(split_rows(chain(head, lines), _HEADINGS), name)
     else:
-        yield from entries_from_lines(read_lines(path, encoding), name)
+        yield from entries_from_lines(chain(head, lines), name)
+
+
+def _is_sheet(head: list[str]) -> bool:
+    """Whether a text file is a sheet by another name: it has a header, or commas before counts."""
+    filled = [line.strip() for line in head if line.strip()]
+    counted = sum(len(line) < 200 and bool(_DELIMITED.fullmatch(line)) for line in filled)
+    if 2 * counted > len(filled):
+        return True
+    header = _find_header(list(split_rows(head, _HEADINGS)))
+    return header is not None and len(header[1]) > 1
 
 
 def entries_from_lines(lines: Iterator[str], name: str) -> Iterator[tuple[int, Entry]]:
@@ -56,12 +74,12 @@ def entries_from_lines(lines: Iterator[str], name: str) -> Iterator[tuple[int, E
         if not (line := line.strip()):
             continue
         if line[0] == '"' and (quoted := _QUOTED.fullmatch(line)):
-            cells = [quoted[1].replace('""', '"'), *(quoted[2] or "").split()]
+            cells = [quoted[1].replace('""', '"'), *(quoted[2] or "").replace('"', "").split()]
             entry = _from_cells(cells, name, number)
         elif "\t" in line:
             entry = _from_cells(line.split("\t"), name, number)
         else:
-            entry = _split(line)
+            entry = _split(line := _without_remark(line))
             if _may_be_a_model_number(entry) and habits != {True}:
                 # A single Latin word comes out whole anyway, so it has no use for a count.
                 if habits == {False} or " " not in entry.word:
@@ -78,8 +96,13 @@ def entries_from_lines(lines: Iterator[str], name: str) -> Iterator[tuple[int, E
 
 def _counting_habits(lines: list[str]) -> set[bool]:
     """Whether the lines that leave no doubt have a count after a space: all, none or some."""
-    entries = (_split(line.strip()) for line in lines if line.strip() and "\t" not in line.strip())
+    spaced = (line for line in map(str.strip, lines) if line and "\t" not in line)
+    entries = (_split(_without_remark(line)) for line in spaced)
     return {entry.count is not None for entry in entries if not _may_be_a_model_number(entry)}
+
+
+def _without_remark(line: str) -> str:
+    return _REMARK.split(line, 1)[0].rstrip() if "#" in line else line
 
 
 def _may_be_a_model_number(entry: Entry) -> bool:
@@ -112,6 +135,8 @@ def _split(line: str) -> Entry:
 def _count(text: str) -> int | None:
     if text.isdecimal() and len(text) <= 18:
         return int(text)
+    if _COUNT_BY_EXCEL.fullmatch(text):
+        return round(float(text))
     found = _COUNT.fullmatch(text)
     return int(found[1].replace(",", "")) if found else None
 
@@ -135,16 +160,23 @@ def _from_cells(cells: list[str], name: str, number: int) -> Entry:
     return Entry(word, count, tag)
 
 
-def _from_rows(rows: Iterator[Row], name: str) -> Iterator[tuple[int, Entry]]:
-    head = list(islice(rows, HEAD_ROWS))
-    places: list[int] = []
+def _find_header(head: list[Row]) -> tuple[int, list[int]] | None:
+    """Which row it is, and the places of the word and of whichever of count and tag it names."""
     for at, row in enumerate(head):
         keys = [column_key(cell) for cell in row.cells]
-        found = [[i for i, key in enumerate(keys) if key in names][:1] for names in _COLUMNS]
+        word, count, tag = ([i for i, k in enumerate(keys) if k in names][:1] for names in _COLUMNS)
         # Further down, a lone "word" or "词语" is an entry like any other.
-        if found[0] and (at == 0 or found[1] or found[2]):
-            places, head = [*chain(*found)], head[at + 1 :]
-            break
+        if word and (at == 0 or count or tag):
+            return at, word + count + tag
+        if at == 0 and (count or tag) and 0 not in count + tag:  # as in 品牌, 词频
+            return at, [0, *count, *tag]
+    return None
+
+
+def _from_rows(rows: Iterator[Row], name: str) -> Iterator[tuple[int, Entry]]:
+    head = list(islice(rows, HEAD_ROWS))
+    at, places = _find_header(head) or (-1, [])
+    head = head[at + 1 :]
     for row in chain(head, rows):
         if row.problem:
             raise InputError(f"{name}, line {row.line}: {row.problem}")

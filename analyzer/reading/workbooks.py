@@ -6,12 +6,13 @@ import datetime
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from itertools import islice
 from typing import Any
 
 from analyzer.errors import InputError, import_extra
-from analyzer.reading.sheets import PADDING, Row
+from analyzer.reading.sheets import HEAD_ROWS, PADDING, Row
 from analyzer.reading.source import Source, read_bytes, source_name
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
@@ -19,8 +20,13 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _ESCAPED_CONTROL = re.compile("_x00([01][0-9A-F])_")  # how Excel stores a carriage return
 
 
-def read_sheets(source: Source) -> Iterator[tuple[str, Iterator[Row]]]:
-    """Each sheet's title and rows. A cell is text, a number or a bool; an empty one is ""."""
+def read_sheets(
+    source: Source, has_header: Callable[[list[Row]], bool], columns: str
+) -> Iterator[tuple[str, Iterator[Row]]]:
+    """What messages call each sheet, and its rows. A cell is text, a number or a bool.
+
+    Once any sheet's first rows show a header of `columns`, those without are taken for notes.
+    """
     name = source_name(source)
     openpyxl = import_extra("openpyxl", "xlsx", f"Reading {name}")
     # A zip is read from its end, which a pipe or a gzip cannot give.
@@ -30,8 +36,20 @@ def read_sheets(source: Source) -> Iterator[tuple[str, Iterator[Row]]]:
             warnings.simplefilter("ignore")  # about styles and extensions that we do not read
             workbook = openpyxl.load_workbook(copy, read_only=True, data_only=True)
         with closing(workbook):
-            for sheet in workbook.worksheets:
-                yield sheet.title, _rows(sheet, name)
+            headed = {
+                sheet: has_header(head)
+                for sheet in workbook.worksheets
+                if (head := list(islice(_rows(sheet, name), HEAD_ROWS)))
+            }
+            for sheet in headed:
+                if headed[sheet] or not any(headed.values()):
+                    label = f"{name}, sheet {sheet.title}" if len(headed) > 1 else name
+                    yield label, _rows(sheet, name)
+                else:
+                    warnings.warn(
+                        f"{name}: sheet {sheet.title!r} was not read: no header names {columns}",
+                        stacklevel=2,
+                    )
 
 
 @contextmanager

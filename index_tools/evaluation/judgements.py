@@ -133,8 +133,11 @@ def _named_rows(
             places = _places(record.document, columns)
             yield {column: values[place] for column, place in places.items()}, record.origin
     elif suffix in WORKBOOK_SUFFIXES:
-        for title, rows in read_sheets(source):
-            yield from _sheet_rows(rows, f"{name}, sheet {title}", columns, unheaded)
+        sheets = read_sheets(
+            source, lambda head: _find_header(head, columns) is not None, ", ".join(unheaded)
+        )
+        for label, rows in sheets:
+            yield from _sheet_rows(rows, label, columns, unheaded)
     else:
         text = read_lines(source, encoding) if lines is None else lines
         rows = split_rows(text, [*chain(*columns.values())])
@@ -150,6 +153,11 @@ def _places(header: Iterable[object], columns: Mapping[str, tuple[str, ...]]) ->
     return {column: places[0] for column, places in found.items() if places}
 
 
+def _find_header(head: list[Row], columns: Mapping[str, tuple[str, ...]]) -> int | None:
+    keys = {*chain(*columns.values())}
+    return next((at for at, row in enumerate(head) if count_named(row, keys) >= 2), None)
+
+
 def _sheet_rows(
     rows: Iterator[Row],
     name: str,
@@ -157,8 +165,7 @@ def _sheet_rows(
     unheaded: tuple[str, ...],
 ) -> Iterator[_Named]:
     head = list(islice(rows, HEAD_ROWS))
-    keys = {*chain(*columns.values())}
-    at = next((at for at, row in enumerate(head) if count_named(row, keys) >= 2), None)
+    at = _find_header(head, columns)
     if at is None:
         places, width = {column: place for place, column in enumerate(unheaded)}, len(unheaded)
     else:

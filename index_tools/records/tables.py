@@ -11,7 +11,7 @@ from itertools import chain, islice
 
 from analyzer import InputError
 from analyzer.reading.sheets import HEAD_ROWS, Row, column_key, count_named
-from analyzer.reading.source import Source, source_name
+from analyzer.reading.source import Source
 from analyzer.reading.workbooks import read_sheets
 from index_tools.records.record import Malformed, Origin, Record, malformed, sheet_id
 
@@ -22,24 +22,14 @@ _ROUNDED_BY_EXCEL = re.compile(r"\d(?:\.\d+)?[Ee]\+\d\d")
 def read_workbook(
     source: Source, fields: Sequence[str], id_field: str | None
 ) -> Iterator[Record | Malformed]:
-    """Every sheet that has one of the fields. If none has, the first, to show what it has."""
-    name = source_name(source)
+    """Every sheet that has one of the fields."""
     keys = {column_key(field) for field in fields}
-    fits = {
-        title: not keys or any(count_named(row, keys) for row in head)
-        for title, rows in read_sheets(source)
-        if (head := list(islice(rows, HEAD_ROWS)))
-    }
-    chosen = [title for title in fits if fits[title]] or list(fits)[:1]
-    for title, rows in read_sheets(source):
-        if title in chosen:
-            label = f"{name}, sheet {title}" if len(fits) > 1 else name
-            yield from read_table(rows, label, fields, id_field)
-        elif title in fits:
-            warnings.warn(
-                f"{name}: sheet {title!r} was not read: it has no column {' or '.join(fields)}",
-                stacklevel=2,
-            )
+
+    def has_header(head: list[Row]) -> bool:
+        return any(count_named(row, keys) for row in head)
+
+    for label, rows in read_sheets(source, has_header, " or ".join(fields)):
+        yield from read_table(rows, label, fields, id_field)
 
 
 def read_table(

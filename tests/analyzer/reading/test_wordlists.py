@@ -91,3 +91,50 @@ def test_every_shared_list_loads_with_no_line_dropped(shared_data):
         assert len(entries) == sum(bool(line.strip()) for line in read_lines(path)), path
         if path.parent.name == "thuocl":
             assert all(entry.count is not None for entry in entries), path
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("w.txt", "云计算,5000\n小米 14,7"),
+        ("w.dic", "云计算;5000\n小米 14; 7"),
+        ("w.txt", "词语\t词频\n云计算\t5000\n小米 14\t7"),
+        ("w.txt", "品牌词表\n\nword,count\n云计算,5000\n小米 14,7"),
+        ("w.txt", '"云计算"\t"5000"\n"小米 14"\t"7"'),
+        ("w.csv", "品牌,词频\n云计算,5.00E+03\n小米 14,7"),
+    ],
+)
+def test_a_sheet_is_known_whatever_it_is_called(read, name, text):
+    assert read(text, name) == [("云计算", 5000, None), ("小米 14", 7, None)]
+
+
+def test_a_comma_in_a_word_makes_no_sheet(read):
+    words = ["word", "1,000", "1,3-丁二烯", "你好,李焕英", "维生素B1,2"]
+    assert read("\n".join(words)) == [(word, None, None) for word in words]
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "entry"),
+    [
+        ("w.txt", "云计算\t5\t# 3 月新增\t9", ("云计算", 5, None)),
+        ("w.txt", "#话题#\t#待定", ("#话题#", None, None)),
+        ("w.txt", '"小米 14" 7 # 手机', ("小米 14", 7, None)),
+        ("w.txt", "云计算 5 n  #新增 2", ("云计算", 5, "n")),
+        ("w.txt", "C# # 语言", ("C#", None, None)),
+        ("w.txt", "色号 #23", ("色号 #23", None, None)),
+        ("w.csv", "云计算,5,# 新增,9", ("云计算", 5, None)),
+    ],
+)
+def test_a_later_cell_that_opens_with_a_hash_is_a_remark(read, name, line, entry):
+    assert read(line, name) == [entry]
+
+
+def test_a_sheet_of_notes_gives_no_words(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["本表每月更新"])
+    sheet = book.create_sheet()
+    sheet.append(["词语"])
+    sheet.append(["云计算"])
+    book.save(tmp_path / "w.xlsx")
+    with pytest.warns(UserWarning, match="sheet 'Sheet' was not read"):
+        assert [entry.word for _, entry in read_entries(tmp_path / "w.xlsx")] == ["云计算"]

@@ -55,7 +55,9 @@ def test_a_workbook_a_packed_folder_and_a_dict(tmp_path):
     book = openpyxl.Workbook()
     for row in (["Query", "ID", "Grade"], ["纯牛奶", "007", 2], ["纯牛奶", 8.0, 0]):
         book.active.append(row)
-    book.create_sheet().append(["手机 0 元购", 9, 1])
+    more = book.create_sheet()
+    for row in (["查询", "编号"], ["手机 0 元购", 9]):
+        more.append(row)
     book.save(tmp_path / "j.xlsx")
     texts = {"a": "纯牛奶", "b": "手机 0 元购", "c": "未判"}
     folder = write_beir(tmp_path / "c", {}, texts, [("a", "007", 2), ("a", 8, 0), ("b", 9, 1)])
@@ -91,6 +93,17 @@ def test_a_mistake_is_named(read, text, queries, cause):
 def test_a_grade_column_by_an_unknown_name_is_not_ignored_in_silence(read):
     with pytest.warns(UserWarning, match="every row counts as relevant"):
         assert read("j.csv", "query,id,stars\n奶,1,0") == {"奶": {"1": 1}}
+
+
+def test_a_sheet_of_notes_is_passed_over_aloud(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["2 表示很相关"])
+    sheet = book.create_sheet()
+    for row in (["query", "id", "grade"], ["奶", 1, 2]):
+        sheet.append(row)
+    book.save(tmp_path / "j.xlsx")
+    with pytest.warns(UserWarning, match="sheet 'Sheet' was not read"):
+        assert by_text(read_judgements(tmp_path / "j.xlsx")) == {"奶": {"1": 2}}
 
 
 def test_a_folder_that_is_not_a_collection(tmp_path):
