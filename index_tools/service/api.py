@@ -12,7 +12,7 @@ from index_tools.service import analysis, shapes
 from index_tools.service.replies import Json
 from index_tools.service.shelf import Shelf
 
-# Up to here, cutting a text costs less than handing it to a thread.
+# A turn in a thread doubles the cost of a request, so only texts that would hold up others get one.
 _SHORT_TEXT = 500
 
 
@@ -20,18 +20,18 @@ def add_api(app: FastAPI, shelf: Shelf, analyzer: Analyzer) -> None:
     """FastAPI runs a plain `def` in a thread, so that waiting for a cluster holds up nobody."""
     state = {"status": "ok", "version": version("qieci"), "engine": analyzer.engine}
 
-    def cut(body: shapes.AnalyzeRequest) -> Json:
-        if body.index is None:
-            return Json(analysis.analyze(analyzer, body.text, body.mode or "exact"))
-        schema = shelf.ask(body.index, lambda index: index.schema)
-        return Json(analysis.analyze(schema.analyzer, body.text, body.mode or schema.mode))
-
     @app.post("/analyze", response_model=shapes.Tokens)
     async def analyze(body: shapes.AnalyzeRequest) -> Json:
         """Cut a text. The reply has the shape of Elasticsearch's `_analyze`."""
-        if body.index is None and len(body.text) <= _SHORT_TEXT:
-            return cut(body)
-        return await run_in_threadpool(cut, body)
+        name, chosen, mode = body.index, analyzer, body.mode
+        if name is not None:
+            schema = shelf.recent_schema(name) or await run_in_threadpool(shelf.schema, name)
+            chosen, mode = schema.analyzer, mode or schema.mode
+
+        def cut() -> Json:
+            return Json(analysis.analyze(chosen, body.text, mode or "exact"))
+
+        return cut() if len(body.text) <= _SHORT_TEXT else await run_in_threadpool(cut)
 
     @app.post("/query", response_model=shapes.QueryBody)
     def query(body: shapes.QueryRequest) -> Json:

@@ -17,7 +17,8 @@ from index_tools.service.shelf import Shelf
     ],
 )
 def test_it_warns_when_open_to_others(monkeypatch, tmp_path, host, token, url, warned):
-    listener, announced = mock.Mock(**{"getsockname.return_value": (host, 8000)}), []
+    listener, announced = mock.MagicMock(), []
+    listener.__enter__().getsockname.return_value = (host, 8000)
     monkeypatch.setattr("socket.create_server", lambda *_, **__: listener)
     monkeypatch.setattr("uvicorn.Server", mock.Mock())
     options = {"host": host, "port": 8000, "token": token, "max_bytes": 1}

@@ -1,15 +1,18 @@
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from analyzer import Analyzer
 from index_tools import SearchIndex
+from index_tools.service.shelf import RECENT_SECONDS
 from tests.support.proxy import FOREVER, hanging_up
 
 on_a_cluster = pytest.mark.parametrize("location", ["elasticsearch"], indirect=True)
 
 
 def words(client, name):
+    time.sleep(RECENT_SECONDS)
     reply = client.post("/analyze", json={"index": name, "text": "云牧纯牛奶", "mode": "exact"})
     return [token["token"] for token in reply.json()["tokens"]]
 
