@@ -1,0 +1,52 @@
+"""What holds for the project as a whole."""
+
+import ast
+import graphlib
+from pathlib import Path
+
+import analyzer
+import index_tools
+from tests.support.surface import surface
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def test_nothing_public_goes_and_nothing_comes_by_accident():
+    promised = set((ROOT / "tests" / "public_surface.txt").read_text(encoding="utf-8").splitlines())
+    present = set(surface())
+    assert sorted(promised - present) == [], "programs rely on these"
+    assert sorted(present - promised) == [], "see docs/contributing.md#two-promises"
+
+
+def test_errors_share_one_base():
+    public = [getattr(one, name) for one in (analyzer, index_tools) for name in one.__all__]
+    errors = [kind for kind in public if isinstance(kind, type) and issubclass(kind, Exception)]
+    assert len(errors) > 3
+    assert [kind for kind in errors if not issubclass(kind, analyzer.QieciError)] == []
+
+
+def imports():
+    """The project's modules that each one imports anywhere, in a function or for types too."""
+    paths = [path for top in ("analyzer", "index_tools") for path in (ROOT / top).rglob("*.py")]
+    modules = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in paths
+    }
+    graph = {}
+    for module, path in modules.items():
+        named = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                named.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                inner = [f"{node.module}.{alias.name}" for alias in node.names]
+                named.update(name if name in modules else node.module for name in inner)
+        graph[module] = named & modules.keys()
+    return graph
+
+
+def test_imports_run_one_way():
+    graph = imports()
+    assert "analyzer.facade" in graphlib.TopologicalSorter(graph).static_order()  # or CycleError
+    of_analyzer = [names for module, names in graph.items() if module.startswith("analyzer")]
+    assert [name for names in of_analyzer for name in names if name.startswith("index_")] == []
