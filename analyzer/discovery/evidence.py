@@ -6,9 +6,11 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 
 from analyzer.discovery.repeats import Repeat
 from analyzer.facade import Analyzer
+from analyzer.settings import Folding
 from analyzer.text.characters import load_characters
 from analyzer.text.lexicon import base_entries
 
@@ -17,26 +19,27 @@ _LEAST_ENTROPY = 0.6
 _FREQUENCY_POWER = 0.3
 # Prepositions, conjunctions, adverbs, pronouns, numerals, measures, localisers and particles.
 _FUNCTION_TAGS = tuple("pcdrmqfuye")
+_PHRASE_OPENERS = tuple("mrd")  # numerals, pronouns and adverbs
 
 # Printed by `python -m dicts.recipe.discovery_weights`.
 WEIGHTS = {
-    "bias": -5.88,
-    "frequency": 0.23,
-    "cohesion": 0.45,
-    "boundness": -0.15,
-    "entropy": 0.38,
-    "two characters": 0.17,
-    "three characters": 0.2,
-    "long parts": -0.42,
-    "the HMM joins it": 1.21,
-    "listed, but too weakly": 1.87,
-    "opens with a single": -0.64,
-    "opens with a prefix": 0.18,
-    "opens with a verb": -0.64,
-    "opens with a function word": -0.53,
-    "closes with a single": 0.44,
-    "closes with a suffix": -0.01,
-    "closes with a function word": -0.41
+    "bias": -4.8,
+    "frequency": 0.11,
+    "cohesion": 0.43,
+    "boundness": -0.0,
+    "entropy": 0.52,
+    "two characters": 0.3,
+    "three characters": -0.06,
+    "long parts": -0.78,
+    "the HMM joins it": 0.64,
+    "listed, but too weakly": 1.25,
+    "opens with a single": -0.59,
+    "opens with a prefix": 0.19,
+    "opens with a verb": -0.59,
+    "opens with a function word": -1.13,
+    "closes with a single": 0.14,
+    "closes with a suffix": 0.04,
+    "closes with a function word": -0.74
 }
 
 
@@ -46,18 +49,16 @@ class Witness:
     def __init__(self, by_lexicon: Analyzer) -> None:
         self._by_lexicon = by_lexicon
         self._with_hmm = Analyzer.from_settings(replace(by_lexicon.settings, hmm=True))
-        self._tags: dict[str, str] = {}
-        for word, _, tag in base_entries(load_characters(by_lexicon.settings.folding).folds):
-            self._tags.setdefault(word, tag)
-        threes = [word for word in self._tags if len(word) == 3]
-        self._prefixes = Counter(word[0] for word in threes if word[1:] in self._tags)
-        self._suffixes = Counter(word[2] for word in threes if word[:2] in self._tags)
+        self._tags, self._prefixes, self._suffixes = _lexicon_facts(by_lexicon.settings.folding)
 
     def may_be_new(self, repeat: Repeat) -> bool:
-        """An entry too weak to come out whole counts as lacking."""
+        """An entry too weak to come out whole counts as lacking, unless it is a phrase (一个)."""
         word = "".join(repeat.parts)
         if min(repeat.entropies) < _LEAST_ENTROPY or word.isascii():
             return False
+        if word in self._tags:
+            is_phrase = self._tags.get(repeat.parts[0], "").startswith(_PHRASE_OPENERS)
+            return not is_phrase and len(self._with_hmm.cut(word)) > 1
         return len(self._by_lexicon.cut(word)) > 1
 
     def evidence(self, repeat: Repeat) -> dict[str, float]:
@@ -84,7 +85,18 @@ class Witness:
         }
 
 
+@cache
+def _lexicon_facts(folding: Folding) -> tuple[dict[str, str], Counter[str], Counter[str]]:
+    """Each word's tag, and how many words each character makes as a prefix and as a suffix."""
+    tags: dict[str, str] = {}
+    for word, _, tag in base_entries(load_characters(folding).folds):
+        tags.setdefault(word, tag)
+    threes = [word for word in tags if len(word) == 3]
+    prefixes = Counter(word[0] for word in threes if word[1:] in tags)
+    return tags, prefixes, Counter(word[2] for word in threes if word[:2] in tags)
+
+
 def worth(repeat: Repeat, evidence: Mapping[str, float]) -> float:
-    """Above 0 if likelier a word than not. A frequent run does more good, or more harm."""
+    """Above 0 if likelier a word than not; then a frequent run does more good."""
     chance = 1 / (1 + math.exp(-sum(WEIGHTS[name] * value for name, value in evidence.items())))
-    return (2 * chance - 1) * math.pow(repeat.times, _FREQUENCY_POWER)
+    return (2 * chance - 1) * math.pow(repeat.times, _FREQUENCY_POWER if chance > 0.5 else 0)
