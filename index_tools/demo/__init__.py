@@ -17,8 +17,17 @@ SEARCHES = (
     ("纯牛奶", "any", "words rank above scattered characters"),
     ("乌龙茶", "all", "traditional characters match simplified ones"),
     ("iphone 15", "all", "width and case do not matter"),
-    ("长江大", "phrase", "any piece of a text finds it, however it was cut"),
+    ("长江大", "phrase", "any piece finds its text, however cut"),
 )
+READING_THE_FIGURES = """\
+characters and bigrams rank as Elasticsearch's standard and cjk analyzers would,
+but with qieci's folding. 1 is best. P is low because a query has few relevant
+documents. The collection is tiny and model-labelled, so measure on your own."""
+NEXT_STEPS = """\
+Next, with a file of yours (add --url http://localhost:9200 for Elasticsearch):
+  qieci index goods goods.csv --field title
+  qieci search goods 纯牛奶
+  qieci eval --self --index goods"""
 
 
 def documents() -> Iterator[dict[str, str]]:

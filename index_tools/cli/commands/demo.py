@@ -7,7 +7,7 @@ import tempfile
 import click
 
 from index_tools.cli.hit_output import print_hits
-from index_tools.cli.terminal import print_table
+from index_tools.cli.terminal import note, print_table
 
 _HITS = 3
 
@@ -23,10 +23,19 @@ def command(html: str | None) -> None:
       qieci demo --html report.html
     """
     from analyzer.token import MODES
-    from index_tools.demo import COLLECTION, SEARCHES, SENTENCE, documents
+    from index_tools.demo import (
+        COLLECTION,
+        NEXT_STEPS,
+        READING_THE_FIGURES,
+        SEARCHES,
+        SENTENCE,
+        documents,
+    )
+    from index_tools.evaluation.exports import check_writable
     from index_tools.evaluation.study import evaluate
     from index_tools.index import SearchIndex
 
+    check_writable(html)
     with (
         tempfile.TemporaryDirectory(prefix="qieci-") as folder,
         SearchIndex.create("qieci", ["text"], "id", path=folder) as index,
@@ -47,10 +56,6 @@ def command(html: str | None) -> None:
         size = f"{len(evaluation.judgements.texts)} queries over {index.count()} documents"
     print()
     print_table(*evaluation.ranking_table(), title=f"3. Recall (R) and precision (P): {size}")
-    print()
-    print_table(*evaluation.sets_table())
-    print(
-        "\nP@10 is low because few documents are relevant to each query. The judgements are\n"
-        "model-labelled and the collection is tiny: measure your own with `qieci eval`.\n"
-        "Next: qieci index goods FILE --field title [--url http://localhost:9200]"
-    )
+    print(f"\n{READING_THE_FIGURES}\n\n{NEXT_STEPS}")
+    if html:
+        note(f"The report is in {html}.")
