@@ -11,7 +11,7 @@ from index_tools.evaluation.judgements import Judgements
 from index_tools.evaluation.measures import PRECISION_CURVE, RECALL_CURVE, PerQuery, measure
 from index_tools.evaluation.progress import Advance, Stages
 from index_tools.evaluation.runs import DEPTH, Run
-from index_tools.evaluation.systems.protocol import Ask, System, ask_all, run_queries
+from index_tools.evaluation.systems.protocol import Ask, System, ask_all, missing_ids, run_queries
 
 FIRST_PAGE = 10
 _TIMED_QUERIES = 100
@@ -52,16 +52,14 @@ def score_system(
     quick: bool,
 ) -> Outcome:
     """`quick` leaves out all that takes further searches."""
-    judged = list(dict.fromkeys(id for grades in judgements.grades.values() for id in grades))
-    present = system.existing(judged)
     with stages(f"Searching {name}", len(judgements.texts)) as advance:
         run = run_queries(system, judgements.texts, advance)
     outcome = score_run(name, run, judgements, metrics)
     outcome.system = system
-    outcome.missing = [id for id in judged if id not in present]
+    outcome.missing = missing_ids(system, judgements)
     if not quick:
         with stages(f"Measuring {name}", None) as advance:
-            outcome.unmatched = _unmatched(system, judgements, run, present, advance)
+            outcome.unmatched = _unmatched(system, judgements, run, set(outcome.missing), advance)
             outcome.sets = {m: _whole_sets(system, judgements, m, advance) for m in system.matches}
             outcome.latency = _latency(system, list(judgements.texts.values()))
     return outcome
@@ -75,11 +73,13 @@ def _matching(system: System, asks: Mapping[str, Ask], advance: Advance) -> dict
 
 
 def _unmatched(
-    system: System, judgements: Judgements, run: Run, present: set[str], advance: Advance
+    system: System, judgements: Judgements, run: Run, missing: set[str], advance: Advance
 ) -> dict[str, list[str]]:
     """Tells a document that ranks too low from one that the query cannot find at all."""
     lost = {
-        query: [id for id in judgements.relevant(query) if id in present and id not in run[query]]
+        query: [
+            id for id in judgements.relevant(query) if id not in missing and id not in run[query]
+        ]
         for query in run
     }
     doubtful = {

@@ -107,13 +107,16 @@ class Evaluation:
                 f"Judged ids missing from {', '.join(names)} ({len(ids):,}), "
                 f"which count as not found: {listed(ids)}."
             )
-        if empty := [
-            query for query in self.judgements.texts if not self.judgements.relevant(query)
-        ]:
-            notes.append(
-                f"Queries with no relevant document ({len(empty):,}), "
-                f"which count as zero: {listed(empty)}."
-            )
+        judged = self.judgements
+        for lack, queries in (
+            ("relevant document", [query for query in judged.texts if not judged.relevant(query)]),
+            ("text", [query for query, text in judged.texts.items() if not text]),
+        ):
+            if queries:
+                notes.append(
+                    f"Queries with no {lack} ({len(queries):,}), "
+                    f"which count as zero: {listed(queries)}."
+                )
         return notes
 
     def ranking_table(self) -> Table:
@@ -163,7 +166,7 @@ class Evaluation:
             [
                 [
                     *(pair.system, pair.other, f"{pair.difference:+.3f}", pair.interval),
-                    *(f"{pair.adjusted_p:.3f}", f"{pair.wins}/{pair.ties}/{pair.losses}"),
+                    *(pair.shown_p, f"{pair.wins}/{pair.ties}/{pair.losses}"),
                     pair.verdict,
                 ]
                 for pair in self.comparisons

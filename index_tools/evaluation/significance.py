@@ -32,6 +32,10 @@ class Comparison:
         return "-" if self.low is None else f"{self.low:+.3f} to {self.high:+.3f}"
 
     @property
+    def shown_p(self) -> str:
+        return "<0.001" if self.adjusted_p < 0.001 else f"{self.adjusted_p:.3f}"
+
+    @property
     def verdict(self) -> str:
         if self.adjusted_p >= ALPHA:
             return "within noise"

@@ -15,7 +15,8 @@ from index_tools.evaluation.progress import Advance
 from index_tools.evaluation.runs import DEPTH
 from index_tools.evaluation.significance import Comparison, compare
 from index_tools.evaluation.systems.ours import OurSystem
-from index_tools.evaluation.systems.protocol import run_queries
+from index_tools.evaluation.systems.protocol import missing_ids, run_queries
+from index_tools.loading.documents import listed
 from index_tools.schema import Schema
 from index_tools.streams.fields import Field
 
@@ -48,6 +49,7 @@ class Tuning(NamedTuple):
     chosen_on: Half
     held_out: Half
     gain: Comparison
+    missing: list[str]  # judged, but not in the index
 
     @property
     def changes(self) -> dict[str, tuple[float, float]]:
@@ -56,10 +58,14 @@ class Tuning(NamedTuple):
         return {name: (before[name], after[name]) for name in before if before[name] != after[name]}
 
     @property
+    def worth_saving(self) -> bool:
+        return bool(self.changes) and self.gain.verdict != "worse"
+
+    @property
     def conclusion(self) -> str:
         if not self.changes:
             return "No other setting did better: keep the present ones."
-        gain = f"{self.gain.difference:+.3f} ({self.gain.interval}, p = {self.gain.p:.3f})"
+        gain = f"{self.gain.difference:+.3f} ({self.gain.interval}, p {self.gain.shown_p})"
         return {
             "better": f"The gain holds on the held-out queries: {gain}.",
             "worse": f"The choice does worse on the held-out queries: {gain}.",
@@ -75,6 +81,7 @@ class Tuning(NamedTuple):
             "chosen_on": self.chosen_on._asdict(),
             "held_out": self.held_out._asdict(),
             "gain": self.gain.to_json(),
+            "missing_ids": self.missing,
         }
 
 
@@ -85,6 +92,12 @@ def tune(
     name = check_metric(metric)
     depth = 20 if name.endswith("@10") else DEPTH  # a little over, for ties at the cut
     training, held_out = split(judgements, seed)
+    missing = missing_ids(system, judgements)
+    if {id for query in judgements.texts for id in judgements.relevant(query)} <= set(missing):
+        raise InputError(
+            f"The index has none of the relevant ids, such as {listed(missing[:3])}: "
+            "judge documents by the ids that `qieci search` shows."
+        )
 
     def values(schema: Schema, part: Judgements) -> list[float]:
         run = run_queries(OurSystem(system.index, schema), part.texts, advance, depth)
@@ -111,6 +124,7 @@ def tune(
         Half(len(training.texts), mean(start), mean(best)),
         Half(len(held_out.texts), fmean(before), fmean(after)),
         compare("tuned", "present", after, before),
+        missing,
     )
 
 

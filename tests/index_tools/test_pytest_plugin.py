@@ -32,7 +32,7 @@ def test_each_query_is_a_test_and_mistakes_are_plain(tmp_path):
     (tmp_path / "b.qieci.toml").write_text(TESTS.replace("goods", "absent"), encoding="utf-8")
     (tmp_path / "c.qieci.toml").write_text("indx = 1")
     (tmp_path / "other.toml").write_text("not = 'ours'")
-    options = ["-v", "--qieci-data-dir=data", "--continue-on-collection-errors"]
+    options = ["-v", "-Wignore", "--qieci-data-dir=data", "--continue-on-collection-errors"]
     printed = run_python(tmp_path, "-m", "pytest", "-p", "index_tools.pytest_plugin", *options)
     assert "a.qieci.toml::牛奶 PASSED" in printed
     assert "Document 1 is not found" in printed

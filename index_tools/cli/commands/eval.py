@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -91,9 +92,8 @@ def command(
         else:
             evaluation = study.study_self(bench, specs, metric, samples, seed, quick)
         if html:
-            write_report(
-                html, evaluation, "Pieces of the documents" if by_self else str(judgements)
-            )
+            title = Path(judgements).resolve().name if judgements and judged else bench.name
+            write_report(html, evaluation, f"Pieces of {title}" if by_self else title)
     if run:
         exports.write_runs(run, evaluation)
     if qrels:

@@ -34,6 +34,7 @@ def command(
     from index_tools.evaluation.judgements import read_judgements
     from index_tools.evaluation.systems.ours import OurSystem
     from index_tools.evaluation.tuning import tune
+    from index_tools.loading.documents import listed
 
     if save and not subject.index:
         raise click.UsageError("--save stores the choice with an index: name it by --index.")
@@ -42,7 +43,7 @@ def command(
         if not isinstance(system := bench.subject, OurSystem):
             raise click.UsageError(f"Only qieci's indexes can be tuned, and {bench.name} is not.")
         tuning = tune(system, judged, metric, seed, advance)
-        if saved := save and bool(tuning.changes):
+        if saved := save and tuning.worth_saving:
             system.index.configure(ranking=tuning.after.ranking, fields=tuning.after.fields)
 
     if as_json:
@@ -59,6 +60,8 @@ def command(
         print(f"\n{tuning.conclusion}")
     for failure in bench.failures:
         note(f"Not indexed: {failure}")
-    if saved:
-        note(f"Stored with the index {bench.name}.")
+    if tuning.missing:
+        note(f"Judged ids not in the index ({len(tuning.missing):,}): {listed(tuning.missing)}.")
+    if save:
+        note(f"Stored with the index {bench.name}." if saved else "Nothing was stored.")
     return 1 if bench.failures else 0

@@ -126,8 +126,9 @@ def _unmet(test: QueryTest, ids: list[str]) -> Iterator[_Fault]:
     first = ids[: test.within]
     for id in test.find:
         if id not in first:
-            where = f"ranks {ids.index(id) + 1}" if id in ids else f"is not among {len(ids)} hits"
-            yield _Fault(f"Must find {id} within {test.within}, but it {where}.", [id])
+            lost = f"it is not among {len(ids)} hits" if ids else "there are no hits"
+            where = f"it ranks {ids.index(id) + 1}" if id in ids else lost
+            yield _Fault(f"Must find {id} within {test.within}, but {where}.", [id])
     for id in test.not_find:
         if id in first:
             place = first.index(id) + 1

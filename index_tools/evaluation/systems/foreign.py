@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Collection, Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -61,6 +62,8 @@ class ForeignSystem:
                 f"The {reader} has no field {' or '.join(self._mapped)}; "
                 f"it has {', '.join(sorted(n for n in self._mapping('*') if n[0] != '_'))}."
             )
+        if unknown := [name for name in self._mapped if not self._mapped[name]]:
+            warnings.warn(f"The {reader} has no field {' or '.join(unknown)}.", stacklevel=2)
         names = [field.name for field in fields] or chain(*self._mapped.values())
         sources = dict.fromkeys(map(self._source, names))
         self.fields = tuple(map(Field, sources))

@@ -9,6 +9,7 @@ from analyzer import InputError
 from index_tools.backends.cluster.reader import chunks
 from index_tools.backends.protocol import Json, Page
 from index_tools.errors import ServerError
+from index_tools.evaluation.judgements import Judgements
 from index_tools.evaluation.progress import Advance
 from index_tools.evaluation.runs import DEPTH, Run, rank
 from index_tools.querying.filters import Filters
@@ -74,6 +75,13 @@ def ask_alone(system: System, query: str, ask: Ask, size: int, count: bool = Fal
         raise kind(
             f"The query {query:.40} ({ask.query!r:.60}) failed, so nothing was scored. {error}"
         ) from error
+
+
+def missing_ids(system: System, judgements: Judgements) -> list[str]:
+    """The judged ids that the index lacks."""
+    judged = list(dict.fromkeys(id for grades in judgements.grades.values() for id in grades))
+    present = system.existing(judged)
+    return [id for id in judged if id not in present]
 
 
 def run_queries(

@@ -1,13 +1,9 @@
 """The page in headless Chromium."""
 
-import os
-import shutil
-from pathlib import Path
-
 import pytest
-from playwright.sync_api import sync_playwright
 
 from index_tools import demo, evaluate
+from tests.support.browser import chromium
 from tests.support.evaluating import write_beir
 
 MARKUP = "</script><!--<img src=x onerror=document.title='run'><b>$data</b>"
@@ -15,12 +11,8 @@ MARKUP = "</script><!--<img src=x onerror=document.title='run'><b>$data</b>"
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        names = ("chromium", "chromium-browser", "google-chrome")
-        path = next(filter(None, map(shutil.which, names)), playwright.chromium.executable_path)
-        if not Path(path).exists():
-            (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium")
-        yield playwright.chromium.launch(executable_path=path)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture

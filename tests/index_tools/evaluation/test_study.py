@@ -108,6 +108,15 @@ def test_a_failed_query_is_never_scored(make_index):
         evaluate({"牛奶": [1], "茶" * 20_000: [1]}, index)
 
 
+def test_queries_that_cannot_score_are_named(capsys, tmp_path):
+    grades = [("q1", "a", 1), ("q2", "a", 0), ("q3", "a", 1)]
+    folder = write_beir(tmp_path / "c", DOCUMENTS, QUERIES | {"q3": " "}, grades)
+    printed = qieci(capsys, "eval", folder, "--json")
+    assert json.loads(printed.out)["metrics"]["R@10"] == pytest.approx(1 / 3)
+    assert "no relevant document (1), which count as zero: 'q2'" in printed.err
+    assert "no text (1), which count as zero: 'q3'" in printed.err
+
+
 def test_a_malformed_document_is_named_and_the_rest_evaluated(capsys, folder):
     with (folder / "corpus.jsonl").open("a") as corpus:
         corpus.write("{oops\n")

@@ -54,9 +54,20 @@ def test_held_out_queries_have_no_say_in_the_choice(index):
     misleading = tuned(lambda word: "t" if word in chosen_on.texts else "b")
     assert misleading.changes == {"boost of title": (1, 2)}
     assert "does worse" in misleading.conclusion
+    assert not misleading.worth_saving
     half = list(held_out.texts)[::2]
     assert "within noise" in tuned(lambda word: "b" if word in half else "t").conclusion
     assert "keep the present" in tuned(lambda word: "b").conclusion
+
+
+@pytest.mark.parametrize("location", ["embedded"], indirect=True)
+def test_ids_that_the_index_lacks_are_named(index):
+    def tuned(wanted):
+        return tune(OurSystem(index), judged(wanted), None, 0, lambda count: None)
+
+    assert tuned(lambda word: "x" if word == "modelaa" else "t").missing == ["x-modelaa"]
+    with pytest.raises(InputError, match="none of the relevant ids, such as 'x-modelaa'"):
+        tuned(lambda word: "x")
 
 
 def test_a_repeated_query_stands_on_one_side():

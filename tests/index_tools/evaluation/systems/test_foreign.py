@@ -96,6 +96,11 @@ def test_a_template_that_cannot_work(run, body, cause):
     assert cause in run(body, demo.COLLECTION, code=2).err
 
 
+def test_one_misspelt_field_among_several_is_named(run):
+    body = {"multi_match": {"query": "{{query}}", "fields": ["text^2", "titel"]}}
+    assert "has no field titel." in run(body, demo.COLLECTION, "--quick").err
+
+
 def test_fields_can_stand_for_a_template(capsys, server_url, old):
     arguments = ["eval", demo.COLLECTION, "--index", old, "--url", server_url, "--quick"]
     assert "query template" in qieci(capsys, *arguments, code=2).err
