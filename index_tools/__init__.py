@@ -16,8 +16,7 @@ if TYPE_CHECKING:
         ServerError,
         UnusableIndexError,
     )
-    from index_tools.evaluation.results import Evaluation
-    from index_tools.evaluation.study import evaluate
+    from index_tools.evaluation.study import Evaluation, evaluate
     from index_tools.explaining import Explanation
     from index_tools.index import SearchIndex
     from index_tools.loading.report import LoadError, Report
@@ -46,7 +45,7 @@ __all__ = [
 
 _HOMES = {
     "Change": "vocabulary.recutting",
-    "Evaluation": "evaluation.results",
+    "Evaluation": "evaluation.study",
     "Explanation": "explaining",
     "Hit": "querying.hits",
     "Hits": "querying.hits",

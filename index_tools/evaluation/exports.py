@@ -8,7 +8,7 @@ from pathlib import Path
 
 from analyzer import InputError
 from analyzer.reading.source import Source
-from index_tools.evaluation.results import Evaluation
+from index_tools.evaluation.results import Results
 from index_tools.evaluation.runs import write_run
 
 _FORMULA_START = re.compile(r"^(?=[\t\r\n]|[\s\x00-\x1f]*[-=+@＝＋－＠])")
@@ -23,24 +23,24 @@ def check_writable(*paths: Source | None) -> None:
             raise InputError(f"{path}: cannot be written; name a file in a folder that exists")
 
 
-def write_runs(path: Source, evaluation: Evaluation) -> None:
+def write_runs(path: Source, results: Results) -> None:
     """The first system's run at `path`, and each other's beside it as NAME.2.SYSTEM.run."""
     first = Path(path)
-    for number, outcome in enumerate(evaluation.outcomes, 1):
+    for number, outcome in enumerate(results.outcomes, 1):
         label = re.sub(r"\W+", "-", outcome.name)[:40]
         beside = first.with_name(f"{first.stem}.{number}.{label}{first.suffix}")
         if outcome.system is not None:
             write_run(first if number == 1 else beside, outcome.run, outcome.name)
 
 
-def write_csv(path: Source, evaluation: Evaluation) -> None:
+def write_csv(path: Source, results: Results) -> None:
     """A row for each query and system. The byte-order mark is what tells Excel it is UTF-8."""
-    metrics = evaluation.metric_names
+    metrics = results.metric_names
     with Path(path).open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         sheet = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         sheet.writerow(["query_id", "query", "system", "hits", *metrics])
-        for at, (query, text) in enumerate(evaluation.judgements.texts.items()):
-            for outcome in evaluation.outcomes:
+        for at, (query, text) in enumerate(results.judgements.texts.items()):
+            for outcome in results.outcomes:
                 values = [round(outcome.values[metric][at], 6) for metric in metrics]
                 texts = map(_as_text, (query, text, outcome.name))
                 sheet.writerow([*texts, len(outcome.run[query]), *values])

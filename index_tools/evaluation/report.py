@@ -18,7 +18,7 @@ from analyzer.reading.source import Source
 from index_tools.backends.cluster.reader import chunks
 from index_tools.evaluation.measures import CUTOFFS, PRECISION_CURVE, RECALL_CURVE
 from index_tools.evaluation.outcome import FIRST_PAGE, Outcome
-from index_tools.evaluation.results import Evaluation
+from index_tools.evaluation.results import Results
 from index_tools.evaluation.runs import DEPTH
 from index_tools.evaluation.systems.protocol import Cut, LiveSystem
 
@@ -28,9 +28,9 @@ _DOCUMENTS_AT_ONCE = 500
 _LOST_SHOWN = 5
 
 
-def write_report(path: Source, evaluation: Evaluation, title: str) -> None:
+def write_report(path: Source, results: Results, title: str) -> None:
     """The systems must still be open: they give the tokens and the documents."""
-    data = json.dumps(_data(evaluation, title), ensure_ascii=False, separators=(",", ":"))
+    data = json.dumps(_data(results, title), ensure_ascii=False, separators=(",", ":"))
     style, script = _part("report.css"), "\n".join(map(_part, _SCRIPTS))
     page = Template(_part("report.html")).substitute(
         policy=f"default-src 'none'; style-src {_pinned(style)}; script-src {_pinned(script)}",
@@ -57,8 +57,8 @@ class _Numbers(dict[str, int]):
         return self.setdefault(id, len(self))
 
 
-def _data(evaluation: Evaluation, title: str) -> dict[str, Any]:
-    judgements, outcomes = evaluation.judgements, evaluation.outcomes
+def _data(results: Results, title: str) -> dict[str, Any]:
+    judgements, outcomes = results.judgements, results.outcomes
     numbers = _Numbers()
     absent = [set(outcome.missing) for outcome in outcomes]
     queries = []
@@ -72,7 +72,7 @@ def _data(evaluation: Evaluation, title: str) -> dict[str, Any]:
             {
                 "id": query,
                 "text": text,
-                "values": [round(outcome.values[evaluation.metric][at], 6) for outcome in outcomes],
+                "values": [round(outcome.values[results.metric][at], 6) for outcome in outcomes],
                 "grades": [[numbers[id], grade] for id, grade in grades.items() if id in numbers],
                 "sides": sides,
             }
@@ -81,11 +81,11 @@ def _data(evaluation: Evaluation, title: str) -> dict[str, Any]:
     fold = Analyzer().fold
     return {
         "subject": title,
-        "metric": evaluation.metric,
-        "notes": evaluation.notes(),
-        "table": _table(evaluation),
+        "metric": results.metric,
+        "notes": results.notes(),
+        "table": _table(results),
         "cutoffs": CUTOFFS,
-        "comparisons": evaluation.to_json()["comparisons"],
+        "comparisons": results.to_json()["comparisons"],
         "systems": [
             {
                 "name": outcome.name,
@@ -140,10 +140,10 @@ def _texts(ids: list[str], outcomes: Sequence[Outcome]) -> dict[str, str]:
     return texts
 
 
-def _table(evaluation: Evaluation) -> dict[str, Any]:
+def _table(results: Results) -> dict[str, Any]:
     """The three tables of the terminal, side by side."""
-    ranking, health = evaluation.ranking_table(), evaluation.health_table()
-    sets = {(row[0], row[1]): " / ".join(row[2:]) for row in evaluation.sets_table().rows}
+    ranking, health = results.ranking_table(), results.health_table()
+    sets = {(row[0], row[1]): " / ".join(row[2:]) for row in results.sets_table().rows}
     matches = list(dict.fromkeys(match for _, match in sets))
     return {
         "header": [*ranking.header, *(f"R / P, {match}" for match in matches), *health.header[1:]],
@@ -151,5 +151,5 @@ def _table(evaluation: Evaluation) -> dict[str, Any]:
             [*ranks, *(sets.get((ranks[0], match), "-") for match in matches), *rest[1:]]
             for ranks, rest in zip(ranking.rows, health.rows, strict=True)
         ],
-        "ranked": len(evaluation.metric_names),
+        "ranked": len(results.metric_names),
     }

@@ -18,8 +18,8 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
-class Evaluation:
-    """What `evaluate` measured. `to_json()` has all of it."""
+class Results:
+    """The first outcome is that of the system under test."""
 
     def __init__(
         self,
@@ -36,17 +36,12 @@ class Evaluation:
         self.failures = list(failures)
         self.comparisons = compare_all({each.name: each.values[metric] for each in outcomes})
 
-    @property
-    def metrics(self) -> dict[str, float]:
-        """The means of the system under test, by name: `nDCG@10`, `R@10` and so on."""
-        return self._means(self.outcomes[0])
-
     def to_json(self) -> dict[str, Any]:
         """Plain values, as `qieci eval --json` prints them."""
         return {
             "version": 1,
             "queries": len(self.judgements.texts),
-            "metrics": self.metrics,
+            "metrics": self._means(self.outcomes[0]),
             "systems": [
                 {
                     "name": outcome.name,
@@ -66,11 +61,6 @@ class Evaluation:
             "comparisons": [pair.to_json() for pair in self.comparisons],
             "failed_documents": self.failures,
         }
-
-    def __repr__(self) -> str:
-        return f"<Evaluation: {self.metric} {self.metrics[self.metric]:.3f}>"
-
-    # What follows serves the command and the reports, and is not part of the public interface.
 
     def cannot_find(self, outcome: Outcome) -> list[tuple[str, str]]:
         """Each query's text with a relevant document that it finds at no rank."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 import warnings
 from collections.abc import Iterable, Sequence
@@ -17,12 +18,32 @@ from index_tools.evaluation.measures import METRICS, SELF_METRICS, check_metric
 from index_tools.evaluation.outcome import score_run, score_system
 from index_tools.evaluation.progress import Advance, one_count
 from index_tools.evaluation.report import write_report
-from index_tools.evaluation.results import Evaluation
+from index_tools.evaluation.results import Results
 from index_tools.evaluation.runs import Run, read_run
 from index_tools.evaluation.sampling import sample_pieces
 from index_tools.evaluation.systems.protocol import System
 from index_tools.evaluation.systems.specs import Spec, parse_spec
 from index_tools.index import SearchIndex
+
+
+class Evaluation:
+    """What `evaluate` measured."""
+
+    def __init__(self, figures: dict[str, Any]) -> None:
+        self._figures = figures
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """The means of the system under test, by name: `nDCG@10`, `R@10` and so on."""
+        return dict(self._figures["metrics"])
+
+    def to_json(self) -> dict[str, Any]:
+        """All of it in plain values, as `qieci eval --json` prints them."""
+        return copy.deepcopy(self._figures)
+
+    def __repr__(self) -> str:
+        metric = self._figures["compared_by"]
+        return f"<Evaluation: {metric} {self.metrics[metric]:.3f}>"
 
 
 def evaluate(
@@ -50,14 +71,14 @@ def evaluate(
     judged = read_judgements(judgements, queries, encoding)
     with Bench(where, encoding, one_count(progress)) as bench:
         bench.use(index=index, folder=as_folder(judgements))
-        evaluation = study(bench, judged, specs, metric)
+        results = study(bench, judged, specs, metric)
         if html:
-            write_report(html, evaluation, bench.name)
+            write_report(html, results, bench.name)
     if run:
-        write_runs(run, evaluation)
-    for note in evaluation.notes():
+        write_runs(run, results)
+    for note in results.notes():
         warnings.warn(note, stacklevel=2)
-    return evaluation
+    return Evaluation(results.to_json())
 
 
 def as_folder(judgements: object) -> Path | None:
@@ -73,7 +94,7 @@ def study(
     *,
     metrics: Sequence[str] = METRICS,
     quick: bool = False,
-) -> Evaluation:
+) -> Results:
     """Score the system under test and each other, and compare them by `metric`."""
     metric = check_metric(metric, metrics)
     # All are opened before any is searched, so that a mistake in the last shows early.
@@ -92,12 +113,12 @@ def study(
         else score_system(name, entrant, judgements, metrics, bench.stages, quick)
         for name, entrant in entrants.items()
     ]
-    return Evaluation(judgements, outcomes, metrics, metric, list(bench.failures))
+    return Results(judgements, outcomes, metrics, metric, list(bench.failures))
 
 
 def study_self(
     bench: Bench, specs: Sequence[Spec], metric: str | None, samples: int, seed: int, quick: bool
-) -> Evaluation:
+) -> Results:
     """As `study`, with pieces of the documents for queries."""
     with bench.stages("Sampling", None) as advance:
         pieces = sample_pieces(bench.documents(), bench.schema, samples, seed, advance)

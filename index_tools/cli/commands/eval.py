@@ -11,7 +11,7 @@ from index_tools.cli.subject_options import SubjectOptions, subject_options
 from index_tools.cli.terminal import note, print_json, print_table
 
 if TYPE_CHECKING:
-    from index_tools.evaluation.results import Evaluation
+    from index_tools.evaluation.results import Results
 
 _MISSES_SHOWN = 20
 
@@ -88,44 +88,44 @@ def command(
         judged = read_judgements(judgements, queries, subject.layout.encoding)
     with subject.open(judgements, template) as bench:
         if judged:
-            evaluation = study.study(bench, judged, specs, metric, quick=quick)
+            results = study.study(bench, judged, specs, metric, quick=quick)
         else:
-            evaluation = study.study_self(bench, specs, metric, samples, seed, quick)
+            results = study.study_self(bench, specs, metric, samples, seed, quick)
         if html:
             title = Path(judgements).resolve().name if judgements and judged else bench.name
-            write_report(html, evaluation, f"Pieces of {title}" if by_self else title)
+            write_report(html, results, f"Pieces of {title}" if by_self else title)
     if run:
-        exports.write_runs(run, evaluation)
+        exports.write_runs(run, results)
     if qrels:
-        write_qrels(qrels, evaluation.judgements)
+        write_qrels(qrels, results.judgements)
     if csv:
-        exports.write_csv(csv, evaluation)
+        exports.write_csv(csv, results)
 
     if as_json:
-        print_json(evaluation.to_json())
+        print_json(results.to_json())
     else:
-        _print_tables(evaluation, by_self)
-    for message in evaluation.notes():
+        _print_tables(results, by_self)
+    for message in results.notes():
         note(message)
-    if regression := baseline and evaluation.regression(tolerance):
+    if regression := baseline and results.regression(tolerance):
         note(f"Regression: {regression}")
-    return 1 if regression or evaluation.failures else 0
+    return 1 if regression or results.failures else 0
 
 
-def _print_tables(evaluation: Evaluation, by_self: bool) -> None:
-    count = f"{len(evaluation.judgements.texts):,}"
+def _print_tables(results: Results, by_self: bool) -> None:
+    count = f"{len(results.judgements.texts):,}"
     tables = {
-        f"Ranking, over {count} {'pieces' if by_self else 'queries'}": evaluation.ranking_table(),
-        f"Differences in {evaluation.metric}": evaluation.comparison_table(),
-        "Whole sets of hits": evaluation.sets_table(),
-        "Coverage and latency": evaluation.health_table(),
+        f"Ranking, over {count} {'pieces' if by_self else 'queries'}": results.ranking_table(),
+        f"Differences in {results.metric}": results.comparison_table(),
+        "Whole sets of hits": results.sets_table(),
+        "Coverage and latency": results.health_table(),
     }
     for title, table in tables.items():
         if table.rows:
             print_table(*table, title=title)
             print()
-    for outcome in evaluation.outcomes if by_self else ():
-        if misses := evaluation.cannot_find(outcome):
+    for outcome in results.outcomes if by_self else ():
+        if misses := results.cannot_find(outcome):
             title = f"{outcome.name} cannot find {len(misses):,} of {count}; --json lists them all"
             print_table(("Piece", "Of the document"), misses[:_MISSES_SHOWN], title=title)
             print()

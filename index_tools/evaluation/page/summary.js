@@ -41,7 +41,7 @@ function drawPairs() {
   const reach = Math.max(0.001, ...data.comparisons.flatMap(ends).map(Math.abs));
   const x = (value) => `${50 + (48 * value) / reach}%`;
   const place = (name) => data.systems.findIndex((system) => system.name === name);
-  byId("pairs-title").textContent = `Difference in ${data.metric}, with its 95% interval`;
+  byId("pairs-title").textContent = `Difference in ${data.metric}, 95% interval`;
   for (const pair of data.comparisons) {
     const verdict = { better: "good", worse: "bad" }[pair.verdict] ?? "soft";
     const [low, high] = ends(pair);

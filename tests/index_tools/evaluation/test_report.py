@@ -47,7 +47,7 @@ def test_it_shows_the_figures_and_can_be_explored(show):
 
     page.select_option("#other", "2")
     page.select_option("#show", "helped")
-    assert page.locator("tr.query").count() == evaluation.comparisons[1].wins > 0
+    assert page.locator("tr.query").count() == evaluation.to_json()["comparisons"][1]["wins"] > 0
     most_helped = texts(page, "#helped bdi")[0]
     page.locator("#helped button").first.click()
     assert texts(page, "tr.open bdi") == [most_helped]
