@@ -26,9 +26,13 @@ def serve(
     announce: Callable[[str], None],
 ) -> None:
     """`announce` gets the URL once requests can be sent to it."""
-    _, uvicorn = (import_extra(name, "serve", "The service") for name in ("fastapi", "uvicorn"))
+    for library in ("fastapi", "uvicorn", "httptools"):
+        import_extra(library, "serve", "The service")
+    import uvicorn
+
     from index_tools.service.app import create_app
     from index_tools.service.gate import Rules
+    from index_tools.service.protocol import BoundedProtocol
 
     with closing(shelf), _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
@@ -44,6 +48,7 @@ def serve(
             log_level="warning",
             access_log=False,
             proxy_headers=False,
+            http=BoundedProtocol,
             ws="none",
             timeout_graceful_shutdown=_SECONDS_TO_FINISH,
         )
