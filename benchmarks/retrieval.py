@@ -35,13 +35,12 @@ SYNONYMS = DATA / "wordlists" / "synonyms-large" / "synonym.txt"
 DEPTH = 20  # deep enough that ties at the tenth place fall as they do in `qieci eval`
 TIMED_QUERIES = 300
 
-PLAIN = Ranking(words=0.5, subwords=1, adjacency=0, phrases=0, question_words=1, repeats=1)
+PLAIN = Ranking(words=0.5, subwords=1, phrases=0, question_words=1, repeats=1)
 RANKINGS = {
     "default": Ranking(),
     "question words counted": replace(Ranking(), question_words=1),
     "repeats counted in full": replace(Ranking(), repeats=1),
     "inner words counted in full": replace(Ranking(), subwords=1),
-    "no adjacency": replace(Ranking(), adjacency=0),
     "no phrases": replace(Ranking(), phrases=0),
     "characters + 0.5 words only": PLAIN,
 }

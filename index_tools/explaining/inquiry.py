@@ -10,7 +10,7 @@ from index_tools.explaining.explanation import Explanation, ScorePart
 from index_tools.querying.filters import Filters, parse_filters
 from index_tools.querying.plan import Ids, Plan, all_of
 from index_tools.querying.planner import plan_request
-from index_tools.schema import Schema
+from index_tools.schema import Schema, cutter_of, interpreter_of
 
 _FIRST_LOOK = 100
 
@@ -24,11 +24,11 @@ def explain(
     filters: Filters | None = None,
 ) -> Explanation:
     """Why the search finds the document with this id, or why not."""
-    request, conditions = schema.request(query, match), parse_filters(filters)
+    request, conditions = interpreter_of(schema).request(query, match), parse_filters(filters)
     plan, scoring = plan_request(
         request,
         schema.ranking,
-        schema.cutter,
+        cutter_of(schema),
         conditions,
         lambda candidates: ((found.id, found.source) for found in backend.scan(candidates)),
     )
@@ -49,7 +49,7 @@ def explain(
 
     score, *scores = _scores(backend, id, [plan, *scoring.parts.values(), *conditions])
     part_scores, passed = scores[: len(scoring.parts)], scores[len(scoring.parts) :]
-    comparison = Comparison(request, schema.cutter, stored[0].source)
+    comparison = Comparison(request, cutter_of(schema), stored[0].source)
     failed = [name for name, hit in zip(filters or (), passed, strict=True) if hit is None]
     return replace(
         absent,

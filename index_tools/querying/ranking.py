@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 from analyzer import InputError
@@ -14,7 +14,6 @@ from index_tools.querying.matching import Request, Run, places
 from index_tools.streams.cutter import StreamCutter, bigrams
 from index_tools.streams.fields import BIGRAMS, CHARACTERS, INITIALS, PINYIN, WORDS
 
-ADJACENCY = "adjacency"
 PHRASES = "phrases"
 _MAX_WEIGHT = 1000
 
@@ -37,12 +36,10 @@ class Ranking:
 
     characters: float = 1.0
     """BM25 of the query's units."""
-    words: float = 0.6
+    words: float = 0.5
     """BM25 of its words."""
     bigrams: float = 0.15
     """BM25 of its pairs of units, where the index has that stream."""
-    adjacency: float = 0.2
-    """BM25 of the two units where one word meets the next, as a phrase."""
     phrases: float = 0.2
     """BM25 of each stretch between its punctuation and question words, as a phrase."""
     pinyin: float = 0.5
@@ -88,9 +85,9 @@ def emphasis(request: Request, ranking: Ranking) -> list[float]:
 
 
 def gather_evidence(
-    request: Request, ranking: Ranking, cutter: StreamCutter, shares: list[float]
+    request: Request, ranking: Ranking, cutter: StreamCutter, shares: list[float], room: int
 ) -> list[Evidence]:
-    """The query's evidence, the most telling first, since a long query keeps only the start."""
+    """The query's evidence. Where `room` cannot hold it all, the most telling: long words."""
 
     def weigh(part: str, weight: float, found: Weighted) -> list[Evidence]:
         totals: dict[Run, float] = {}
@@ -103,15 +100,30 @@ def gather_evidence(
     # Runs of several units are made of those that count in full.
     full = [unit if share >= 1 else BREAK for unit, share in zip(query.units, shares, strict=True)]
     words = weigh(WORDS, ranking.words, _words(query, shares, ranking.subwords, cutter.mode))
-    return [
-        *weigh(PINYIN, ranking.pinyin, _readings(request, shares, PINYIN)),
-        *weigh(INITIALS, ranking.pinyin / 2, _readings(request, shares, INITIALS)),
-        *sorted(words, key=lambda found: -len(found.run.terms[0])),
-        *weigh(CHARACTERS, ranking.characters, _units(query, shares)),
-        *weigh(BIGRAMS, ranking.bigrams if cutter.bigrams else 0, _bigrams(full)),
-        *weigh(PHRASES, ranking.phrases, _stretches(full)),
-        *weigh(ADJACENCY, ranking.adjacency, _joints(query, full)),
+    words.sort(key=_length, reverse=True)
+    tiers = [
+        *(list(alike) for _, alike in groupby(words, _length)),
+        weigh(PINYIN, ranking.pinyin, _readings(request, shares, PINYIN)),
+        weigh(CHARACTERS, ranking.characters, _units(query, shares)),
+        weigh(INITIALS, ranking.pinyin / 2, _readings(request, shares, INITIALS)),
+        weigh(BIGRAMS, ranking.bigrams if cutter.bigrams else 0, _bigrams(full)),
+        weigh(PHRASES, ranking.phrases, _stretches(full)),
     ]
+    evidence: list[Evidence] = []
+    for tier in tiers:
+        evidence += _spread(tier, room - len(evidence))
+    return evidence
+
+
+def _length(found: Evidence) -> int:
+    return len(found.run.terms[0])
+
+
+def _spread(tier: list[Evidence], room: int) -> list[Evidence]:
+    """What fits, taken at even steps, so that the end of a long query counts as its start does."""
+    if len(tier) <= room:
+        return tier
+    return [tier[step * len(tier) // room] for step in range(room)]
 
 
 def _units(query: CutQuery, shares: list[float]) -> Weighted:
@@ -141,10 +153,3 @@ def _stretches(units: list[str]) -> Weighted:
     for is_break, group in groupby(units, BREAK.__eq__):
         if not is_break and len(stretch := tuple(group)) > 1:
             yield Run(CHARACTERS, stretch), 1.0
-
-
-def _joints(query: CutQuery, units: list[str]) -> Weighted:
-    for left, right in pairwise(query.words):
-        pair = (units[left.end - 1], units[right.start])
-        if left.end == right.start and BREAK not in pair:
-            yield Run(CHARACTERS, pair), 1.0

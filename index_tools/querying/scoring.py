@@ -42,7 +42,7 @@ def plan_scoring(request: Request, ranking: Ranking, cutter: StreamCutter, room:
             scoring.runs.update([typed, *others])
             left -= 2 + 2 * len(others)
 
-    evidence = gather_evidence(request, ranking, cutter, shares)[: room - (room // 2 - left)]
+    evidence = gather_evidence(request, ranking, cutter, shares, room - (room // 2 - left))
     scoring.runs.update(found.run for found in evidence)
     by_part: dict[str, list[Evidence]] = {}
     for found in evidence:

@@ -2,3 +2,5 @@
 
 from index_tools.querying.ranking import Ranking as Ranking
 from index_tools.schema.schema import Schema as Schema
+from index_tools.schema.schema import cutter_of as cutter_of
+from index_tools.schema.schema import interpreter_of as interpreter_of

@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from analyzer import Analyzer, InputError
 from analyzer.arguments import check_mode
 from analyzer.token import Mode
-from index_tools.querying.cutting import CutQuery, Expressions, spell
 from index_tools.querying.dsl import to_dsl
-from index_tools.querying.filters import Filters, parse_filters
-from index_tools.querying.highlights import Highlighter
+from index_tools.querying.filters import Filters
 from index_tools.querying.hits import Highlights
-from index_tools.querying.matching import Request, Run, understand
-from index_tools.querying.plan import Constant, Nothing, Plan
-from index_tools.querying.planner import Scan, plan_request
+from index_tools.querying.interpreter import Interpreter
 from index_tools.querying.ranking import Ranking
-from index_tools.querying.scoring import anywhere
-from index_tools.querying.synonyms import Thesaurus
 from index_tools.schema.config import read_config
 from index_tools.schema.lists import FilePath, Listed, read_stop_words, read_synonyms
 from index_tools.streams import pinyin as pinyin_streams
 from index_tools.streams.cutter import StreamCutter
-from index_tools.streams.fields import CHARACTERS, STREAMS_KEY, WITH_POSITIONS, Field, parse_fields
+from index_tools.streams.fields import STREAMS_KEY, Field, parse_fields
 
 FORMAT_VERSION = 1
 
@@ -106,7 +100,7 @@ class Schema:
                 "analyzer": "whitespace",
                 "index_options": "positions" if with_positions else "freqs",
             }
-            for key, with_positions in self.stream_keys.items()
+            for key, with_positions in self._cutter.stream_keys.items()
         }
         return {"properties": {STREAMS_KEY: {"dynamic": False, "properties": streams}}}
 
@@ -114,64 +108,28 @@ class Schema:
         """A copy of the document with its streams, ready to be indexed."""
         if not isinstance(document, Mapping):
             raise InputError(f"A document is a dict, not {type(document).__name__}.")
-        return {**document, STREAMS_KEY: self.streams([document])[0]}
+        return {**document, STREAMS_KEY: self._cutter.cut([document])[0]}
 
     def query(
         self, query: str, match: str = "any", filters: Filters | None = None
     ) -> dict[str, Any]:
         """The query DSL, to send as it is or to put in your own `bool`."""
-        return to_dsl(self.plan(query, match, filters))
+        return to_dsl(self._interpreter.plan(query, match, filters))
 
     def highlight(self, source: Mapping[str, Any], query: str, match: str = "any") -> Highlights:
         """A hit's fragments by field, HTML-escaped, with matches in `<em>`."""
-        return self.highlighter(query, match)(source)
+        return self._interpreter.highlighter(query, match)(source)
 
     def __repr__(self) -> str:
         return f"Schema({[str(field) for field in self.fields]!r}, id_field={self.id_field!r})"
 
-    # What follows serves SearchIndex, and is not part of the public interface.
-
-    @cached_property
-    def cutter(self) -> StreamCutter:
-        return StreamCutter(self.fields, self.analyzer, self.mode, self.bigrams, self.pinyin)
-
-    @property
-    def stream_keys(self) -> dict[str, bool]:
-        """Each stream's key, and whether it is indexed with positions."""
-        kinds = self.cutter.kinds
-        return {f.stream(kind): kind in WITH_POSITIONS for f in self.fields for kind in kinds}
-
-    def streams(self, documents: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
-        """The streams of a batch of documents."""
-        return self.cutter.cut(documents)
-
-    def request(self, query: str, match: str) -> Request:
-        """The query, cut and with the vocabulary applied."""
-        cut = CutQuery(self.analyzer, query)
-        return understand(cut, match, self._thesaurus, self._stop_expressions, self.pinyin)
-
-    def plan(
-        self,
-        query: str,
-        match: str = "any",
-        filters: Filters | None = None,
-        scan: Scan | None = None,
-    ) -> Plan:
-        """The plan of a search. `scan` is called only when `all` has too many words to send."""
-        request = self.request(query, match)
-        return plan_request(request, self.ranking, self.cutter, parse_filters(filters), scan).plan
-
-    def containing(self, text: str) -> Plan:
-        """The documents that hold the text as a run of units, unscored."""
-        units = tuple(unit.term for unit in self.analyzer.units(text))
-        return Constant(anywhere([Run(CHARACTERS, units)], self.fields)) if units else Nothing()
-
-    def highlighter(
-        self, query: str, match: str = "any"
-    ) -> Callable[[Mapping[str, Any]], Highlights]:
-        """A function from sources to highlights, which costs nothing until it is called."""
-        prepared = cache(lambda: Highlighter(self.request(query, match), self.cutter))
-        return lambda source: prepared()(source)
+    # TEMPORARY, until the callers have moved to cutter_of and interpreter_of.
+    def __getattr__(self, name: str) -> Any:
+        if name in ("plan", "request", "containing", "highlighter"):
+            return getattr(self._interpreter, name)
+        if name in ("streams", "stream_keys"):
+            return getattr(self._cutter, name.replace("streams", "cut"))
+        raise AttributeError(name)
 
     def to_json(self) -> dict[str, Any]:
         """The small part of the schema: all but the analyser, synonyms and stop words."""
@@ -211,9 +169,20 @@ class Schema:
         return cls(**stored, analyzer=analyzer, synonyms=synonyms, stop_words=stop_words)
 
     @cached_property
-    def _thesaurus(self) -> Thesaurus:
-        return Thesaurus(self.analyzer, self.synonyms)
+    def _cutter(self) -> StreamCutter:
+        return StreamCutter(self.fields, self.analyzer, self.mode, self.bigrams, self.pinyin)
 
     @cached_property
-    def _stop_expressions(self) -> Expressions:
-        return Expressions(spell(self.analyzer, word) for word in self.stop_words)
+    def _interpreter(self) -> Interpreter:
+        return Interpreter(self._cutter, self.ranking, self.synonyms, self.stop_words)
+
+
+# Functions rather than properties, which would make these two classes part of the public interface.
+
+
+def cutter_of(schema: Schema) -> StreamCutter:
+    return schema._cutter
+
+
+def interpreter_of(schema: Schema) -> Interpreter:
+    return schema._interpreter

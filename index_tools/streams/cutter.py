@@ -11,7 +11,15 @@ from analyzer import Analyzer
 from analyzer.text.units import BREAK
 from analyzer.token import Mode
 from index_tools.streams import pinyin
-from index_tools.streams.fields import BIGRAMS, CHARACTERS, INITIALS, PINYIN, WORDS, Field
+from index_tools.streams.fields import (
+    BIGRAMS,
+    CHARACTERS,
+    INITIALS,
+    PINYIN,
+    WITH_POSITIONS,
+    WORDS,
+    Field,
+)
 
 # No query holds two breaks in a row, so no run of units crosses from one value to the next.
 # That keeps a stream one string, whatever gap a backend would leave between a list's values.
@@ -29,10 +37,10 @@ class StreamCutter:
     pinyin: bool
 
     @cached_property
-    def kinds(self) -> tuple[str, ...]:
-        """The streams that each field has."""
-        optional = (BIGRAMS,) * self.bigrams + (PINYIN, INITIALS) * self.pinyin
-        return (CHARACTERS, WORDS, *optional)
+    def stream_keys(self) -> dict[str, bool]:
+        """Each stream's key, and whether it is indexed with positions."""
+        kinds = (CHARACTERS, WORDS) + (BIGRAMS,) * self.bigrams + (PINYIN, INITIALS) * self.pinyin
+        return {f.stream(kind): kind in WITH_POSITIONS for f in self.fields for kind in kinds}
 
     def cut(self, documents: Sequence[Mapping[str, object]]) -> list[dict[str, str]]:
         """Each document's streams by key. A field without text has none."""

@@ -8,6 +8,7 @@ from analyzer import Analyzer, InputError
 from analyzer.text.units import BREAK
 from index_tools import Ranking, Schema
 from index_tools.querying.matching import MATCHES
+from index_tools.schema import interpreter_of
 from tests.support.cases import load
 from tests.support.searching import TEXTS, found, numbered
 
@@ -72,13 +73,13 @@ def test_text_finds_itself_whatever_the_vocabulary(make_index):
 
 @given(TEXTS, st.lists(st.text("上海口岸ab1 +", min_size=1).filter(str.strip), max_size=3))
 def test_all_requires_every_unit_of_the_query(text, words):
-    request = Schema("text", analyzer=Analyzer(words)).request(text, "all")
+    request = interpreter_of(Schema("text", analyzer=Analyzer(words))).request(text, "all")
     required = {term for need in request.needs for term in need.runs[0].terms}
     assert required - {BREAK} == set(request.query.units) - {BREAK}
 
 
 def test_weights_of_zero_change_no_matches(make_index):
-    silent = Ranking(characters=0, words=0, adjacency=0, phrases=0, synonyms=0, pinyin=0)
+    silent = Ranking(characters=0, words=0, phrases=0, synonyms=0, pinyin=0)
     index = make_index(
         numbered("番茄", "西红柿", "茄子", "土豆"),
         id_field="id",
@@ -106,7 +107,7 @@ def test_stop_words(make_index):
 
 
 def test_a_stop_word_inside_a_word_is_left_alone():
-    request = Schema("text", stop_words=["的", "it"]).request("目的 itunes", "all")
+    request = interpreter_of(Schema("text", stop_words=["的", "it"])).request("目的 itunes", "all")
     assert not request.stopped
 
 

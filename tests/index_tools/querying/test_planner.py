@@ -7,6 +7,7 @@ import pytest
 from analyzer import Analyzer
 from index_tools import Schema
 from index_tools.querying.matching import MATCHES
+from index_tools.schema import interpreter_of
 from tests.support.searching import found
 
 # Without traditional forms, which would fold to others of the list.
@@ -64,7 +65,7 @@ def test_a_query_of_5000_characters(make_index, count):
     assert index.explain(QUERY, 3, "all").missing == [WORDS[1700]]
 
     # Plain DSL cannot check candidates, so it asks for more, never for less.
-    [strict] = index._backend.rank([index.schema.plan(QUERY, "all")], 10)
+    [strict] = index._backend.rank([interpreter_of(index.schema).plan(QUERY, "all")], 10)
     assert [hit.id for hit in strict.found] == ["0"]
 
 
@@ -73,4 +74,6 @@ def test_a_query_that_fits_never_scans():
         raise AssertionError
 
     schema = Schema("text")
-    assert schema.plan(QUERY[:1000], "all", scan=scan) == schema.plan(QUERY[:1000], "all")
+    assert interpreter_of(schema).plan(QUERY[:1000], "all", scan=scan) == interpreter_of(
+        schema
+    ).plan(QUERY[:1000], "all")

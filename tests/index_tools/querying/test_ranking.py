@@ -7,14 +7,15 @@ import pytest
 from analyzer import InputError
 from index_tools import Ranking, Schema
 from index_tools.querying.ranking import emphasis, gather_evidence
+from index_tools.schema import cutter_of, interpreter_of
 from tests.support.searching import found, numbered
 
 
 def evidence(query, part, **weights):
     schema = Schema("text", bigrams=True, ranking=Ranking(**weights))
-    request = schema.request(query, "any")
+    request = interpreter_of(schema).request(query, "any")
     shares = emphasis(request, schema.ranking)
-    gathered = gather_evidence(request, schema.ranking, schema.cutter, shares)
+    gathered = gather_evidence(request, schema.ranking, cutter_of(schema), shares, 900)
     return {"".join(each.run.terms): each.weight for each in gathered if each.part == part}
 
 
@@ -23,7 +24,7 @@ def test_parts_decide_orders(make_index):
         "花的生长",
         "好吃的花生",
         "衬衫红色",
-        "红色衬衫好",
+        "红色衬衫",
         "怎么",
         "退货须知",
     )
@@ -35,8 +36,8 @@ def test_parts_decide_orders(make_index):
 
     assert first("花生", phrases=0) == first("花生", words=0) == 1
     assert first("花生", words=0, phrases=0) == 0
-    assert first("红色衬衫", phrases=0) == 3
-    assert first("红色衬衫", phrases=0, adjacency=0) == 2
+    assert first("红色衬衫") == 3
+    assert first("红色衬衫", phrases=0) == 2
     assert first("怎么退货") == 5
     assert first("怎么退货", question_words=1) == first("怎么") == 4
 
@@ -63,7 +64,18 @@ def test_runs_stop_at_punctuation_and_question_words():
     query = "手机充电，电池怎么保养"
     assert set(evidence(query, "phrases")) == {"手机充电", "电池", "保养"}
     assert set(evidence(query, "bigrams")) == {"手机", "机充", "充电", "电池", "保养"}
-    assert set(evidence(query, "adjacency")) == {"机充"}
+
+
+def test_a_long_query_is_scored_from_end_to_end(make_index):
+    words = [
+        f"w{chr(97 + n // 676)}{chr(97 + n // 26 % 26)}{chr(97 + n % 26)}" for n in range(1500)
+    ]
+    texts = (" ".join(words[:750]), " ".join(words), " ".join(words[750:]))
+    index = make_index(numbered(*texts), id_field="id", pinyin=True)
+    whole, *halves = index.search(" ".join(words))
+    assert whole.id == "1"
+    assert halves[0].score == pytest.approx(halves[1].score, rel=0.05)
+    assert halves[0].score > 0
 
 
 def test_a_question_word_inside_a_name_counts():

@@ -4,12 +4,13 @@ from hypothesis import strategies as st
 
 from analyzer import InputError
 from index_tools import Schema
+from index_tools.schema import cutter_of
 from index_tools.streams.cutter import bigrams
 from index_tools.streams.fields import Field, parse_fields
 
 
 def streams(document, fields=("text",), **options):
-    return Schema(fields, **options).streams([document])[0]
+    return cutter_of(Schema(fields, **options)).cut([document])[0]
 
 
 def test_a_field_has_characters_and_words():
@@ -72,11 +73,13 @@ def test_bigrams_keep_a_unit_that_stands_alone():
 @given(st.lists(st.dictionaries(st.sampled_from("ab"), st.text() | st.lists(st.text(max_size=5)))))
 def test_a_batch_gives_what_its_documents_give_alone(documents):
     schema = Schema(["a", "b"], bigrams=True)
-    assert schema.streams(documents) == [schema.streams([each])[0] for each in documents]
+    assert cutter_of(schema).cut(documents) == [
+        cutter_of(schema).cut([each])[0] for each in documents
+    ]
 
 
 def test_names_that_differ_have_keys_that_differ():
-    keys = Schema(["a", "a.b", "a%2Eb", "a*"]).stream_keys
+    keys = cutter_of(Schema(["a", "a.b", "a%2Eb", "a*"])).stream_keys
     assert len(keys) == 8
     assert not any("." in key or "*" in key for key in keys)
 
