@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import io
 import os
+import signal
 import sys
 import warnings
 
@@ -61,8 +62,11 @@ def qieci() -> None:
 def main(arguments: list[str] | None = None) -> int:
     """Run the command and return its exit code."""
     _write_utf8()
-    if arguments is None and sys.getfilesystemencoding() == "ascii":
-        arguments = [_as_utf8(argument) for argument in sys.argv[1:]]
+    if arguments is None:  # this is the whole process, not a caller's
+        # A cancelled job then cleans up as Ctrl-C does.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if sys.getfilesystemencoding() == "ascii":
+            arguments = [_as_utf8(argument) for argument in sys.argv[1:]]
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")

@@ -59,3 +59,12 @@ def test_cutting_loads_no_search_client_and_no_numpy():
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
     assert "analyzer" in loaded
     assert not loaded & {"elasticsearch", "opensearchpy", "tantivy", "numpy", "torch"}
+
+
+def test_termination_unwinds_as_an_interrupt_does():
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen([QIECI, "cut"], text=True, **pipes) as process:
+        print("ready", file=process.stdin, flush=True)
+        process.stdout.readline()
+        process.terminate()
+        assert (process.stderr.read().strip(), process.wait()) == ("Interrupted.", 130)
