@@ -28,7 +28,7 @@ cdef int find_spans(Work* work, int mode) except -1 nogil:
             add_span(work, start, end, own_position)
         elif (end - start <= 2) & (max(places[start].kind, places[end - 1].kind) <= HAN) & (
             (mode == SEARCH) | (
-                (places[start].words >> end - start | places[end - 1].words >> 1) == 0
+                (places[start].words >> (end - start & 3) | places[end - 1].words >> 1) == 0
             )
         ):
             # The usual word: it holds no other, has no letter or digit, and none reaches out of it.
