@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ from analyzer.text.units import BREAK
 from index_tools.explaining.explanation import WordMatch, shortened
 from index_tools.querying.cutting import Span
 from index_tools.querying.matching import Need, Request, Run
+from index_tools.querying.ranking import Ranking, emphasis
 from index_tools.streams.cutter import StreamCutter
 from index_tools.streams.fields import CHARACTERS, Field
 
@@ -18,7 +20,10 @@ from index_tools.streams.fields import CHARACTERS, Field
 class Comparison:
     """Which parts of a query a document holds, and in which fields."""
 
-    def __init__(self, request: Request, cutter: StreamCutter, source: Mapping[str, Any]) -> None:
+    def __init__(
+        self, request: Request, ranking: Ranking, cutter: StreamCutter, source: Mapping[str, Any]
+    ) -> None:
+        self._shares = emphasis(request, ranking)
         self._request, self._cutter, self._source = request, cutter, source
         [self.streams] = cutter.cut([source])
 
@@ -35,6 +40,8 @@ class Comparison:
         """What became of each distinct word of the query, in its order."""
         request = self._request
         found = {need.span: self._word_match(need) for need in request.word_needs}
+        for word in found:
+            found[word] = replace(found[word], question_word=self._shares[word.start] < 1)
         for word in request.query.words:
             if word.start in request.stopped and request.match != "phrase":
                 found[word] = WordMatch(word.term, [], stop_word=True)
@@ -74,7 +81,7 @@ class Comparison:
         held -= held > 0 and query.units[held - 1] == BREAK
         rule = "The whole query must stand in one value of one field"
         if not held:
-            return f"{rule}, and even its start, {query.units[0]}, is in none."
+            return f'{rule}, and no field has even its start, "{query.units[0]}".'
         field = self._fields_with(Run(CHARACTERS, query.units[:held]))[0]
         start = query.written(Span("", 0, held))
         rest = query.text[query.text.index(start) + len(start) :]

@@ -8,6 +8,15 @@ from typing import Any
 
 _SHOWN_WORDS = 60
 _SHOWN_CHARACTERS = 80
+_MEANINGS = {
+    "characters": "the query's characters, wherever they stand",
+    "words": "its words, where the document is cut the same way",
+    "bigrams": "its pairs of characters",
+    "phrases": "a whole stretch of it, in order",
+    "pinyin": "its letters, read as syllables",
+    "initials": "its letters, read as first letters of syllables",
+    "synonyms": "its words that have synonyms, found in either form",
+}
 
 
 @dataclass(frozen=True)
@@ -24,14 +33,16 @@ class WordMatch:
     """Of a missing word, the units that the document holds apart."""
     other_fields: list[str] = field(default_factory=list)
     """Of a missing word, the fields that hold it but are not searched."""
+    question_word: bool = False
+    """It is one such as 什么, to which the ranking gives less weight or none."""
 
     def __str__(self) -> str:
         if self.stop_word:
             return f"{self.word}: a stop word, neither required nor scored"
-        if self.fields:
-            instead = f", as {self.alternative}" if self.alternative else ""
-            return f"{self.word}: in {', '.join(self.fields)}{instead}"
-        notes = ["missing"]
+        instead = f", as {self.alternative}" if self.alternative else ""
+        notes = [f"in {', '.join(self.fields)}{instead}" if self.fields else "missing"]
+        if self.question_word:
+            notes.append("a question word, which the ranking discounts")
         if self.units_found:
             notes.append(f"the document has {_listed(self.units_found)}, but not the whole word")
         if self.other_fields:
@@ -48,7 +59,8 @@ class ScorePart:
     score: float
 
     def __str__(self) -> str:
-        return f"{self.score:8.3f}  {self.part}" + (f" in {self.field}" if self.field else "")
+        where = f" in {self.field}" if self.field else ""
+        return f"{self.score:8.3f}  {self.part}{where}: {_MEANINGS[self.part]}"
 
 
 @dataclass(frozen=True)
@@ -91,7 +103,7 @@ class Explanation:
     def _lines(self) -> Iterator[str]:
         search = f'"{shortened(self.query)}" (match {self.match})'
         if self.found:
-            place = f"ranks {self.rank}" if self.rank else "ranks too low to page to, out"
+            place = f"is hit {self.rank}" if self.rank else "lies too deep to page to, out"
             yield f"Document {self.id} is found by {search}."
             best = f"; the first hit has {self.top_score:.3f}" if self.rank != 1 else ""
             yield f"It {place} of {self.total}, with a score of {self.score:.3f}{best}."

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Mapping
 from dataclasses import replace
 
 from index_tools.backends.protocol import MAX_DEPTH_OF_PAGE, Backend, Page, digest_streams
 from index_tools.explaining.comparison import Comparison
-from index_tools.explaining.explanation import Explanation, ScorePart
+from index_tools.explaining.explanation import Explanation, ScorePart, shortened
 from index_tools.querying.filters import Filters, parse_filters
 from index_tools.querying.plan import Ids, Plan, all_of
 from index_tools.querying.planner import plan_request
 from index_tools.schema import Schema, cutter_of, interpreter_of
+from index_tools.streams.fields import values_at
 
 _FIRST_LOOK = 100
 
@@ -49,8 +52,12 @@ def explain(
 
     score, *scores = _scores(backend, id, [plan, *scoring.parts.values(), *conditions])
     part_scores, passed = scores[: len(scoring.parts)], scores[len(scoring.parts) :]
-    comparison = Comparison(request, cutter_of(schema), stored[0].source)
-    failed = [name for name, hit in zip(filters or (), passed, strict=True) if hit is None]
+    comparison = Comparison(request, schema.ranking, cutter_of(schema), stored[0].source)
+    failed = [
+        _failed_filter(name, stored[0].source)
+        for name, hit in zip(filters or (), passed, strict=True)
+        if hit is None
+    ]
     return replace(
         absent,
         exists=True,
@@ -82,9 +89,14 @@ def _rank(backend: Backend, plan: Plan, id: str, top: Page) -> int | None:
     return ids.index(id) + 1 if id in ids else None
 
 
+def _failed_filter(field: str, source: Mapping[str, object]) -> str:
+    values = [value for value in values_at(source, field) if value is not None]
+    held = ", ".join(json.dumps(value, ensure_ascii=False) for value in values)
+    return f"It fails the filter on {field}, where it has {shortened(held) or 'no value'}."
+
+
 def _reason(obstacle: str, failed_filters: list[str]) -> str:
-    filtered = f"It fails the filter on {', '.join(failed_filters)}." if failed_filters else ""
-    return f"{obstacle} {filtered}".strip() or (
+    return " ".join([obstacle, *failed_filters]).strip() or (
         "Its text meets the query, but the index does not find it: it is not searchable yet, "
         "it was written without qieci, or it needs a synonym beyond those that one query can hold."
     )

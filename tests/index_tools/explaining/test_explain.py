@@ -51,6 +51,20 @@ def test_words_are_traced(index):
     assert "as the pinyin fan qie" in str(index.explain("fanqie", 1))
 
 
+def test_a_question_word_is_told_apart(index):
+    told = index.explain("番茄怎么吃", 1)
+    assert [word.word for word in told.words if word.question_word] == ["怎么"]
+    assert "怎么: missing; a question word" in str(told)
+
+
+def test_every_part_of_a_score_is_put_in_words(make_index):
+    options = {"synonyms": ["番茄,西红柿"], "pinyin": True, "bigrams": True}
+    index = make_index([{"id": 1, "text": "新鲜番茄"}], id_field="id", **options)
+    told = index.explain("番茄 xinxian xx", 1)
+    meanings = {str(part).partition(": ")[2] for part in told.parts}
+    assert len(meanings) == len(told.parts) == 7
+
+
 def test_each_kind_of_miss_has_its_reason(index):
     def reason(*arguments, **options):
         return index.explain(*arguments, **options).reason
@@ -59,15 +73,16 @@ def test_each_kind_of_miss_has_its_reason(index):
     assert "finds nothing" in reason("？", 1)
     assert "no text" in reason("番茄", 4)
     assert "shares no character" in reason("牛奶", 1)
-    assert (
-        reason("番茄", 1, filters={"price": {"gt": 6}, "id": 1}) == "It fails the filter on price."
+    assert reason("番茄", 1, filters={"price": {"gt": 6}, "id": 1, "brand": "云牧"}) == (
+        "It fails the filter on price, where it has 5. "
+        "It fails the filter on brand, where it has no value."
     )
     assert 'body has "来自上海", but not followed by "口音"' in reason("来自上海口音", 2, "phrase")
-    assert "even its start, 牛," in reason("牛奶", 1, "phrase")
+    assert 'even its start, "牛"' in reason("牛奶", 1, "phrase")
 
 
 def test_a_deep_rank_is_found(make_index):
     documents = [{"id": n, "text": "牛奶"} for n in range(120)] + [{"id": "x", "text": "水牛"}]
     told = make_index(documents, id_field="id").explain("牛奶", "x")
-    assert "It ranks 121 of 121" in str(told)
+    assert "It is hit 121 of 121" in str(told)
     assert [(part.part, part.field) for part in told.parts] == [("characters", "text")]
