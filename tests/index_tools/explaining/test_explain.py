@@ -60,7 +60,7 @@ def test_a_question_word_is_told_apart(index):
 def test_every_part_of_a_score_is_put_in_words(make_index):
     options = {"synonyms": ["番茄,西红柿"], "pinyin": True, "bigrams": True}
     index = make_index([{"id": 1, "text": "新鲜番茄"}], id_field="id", **options)
-    told = index.explain("番茄 xinxian xx", 1)
+    told = index.explain("番茄，xinxian，xx", 1)
     meanings = {str(part).partition(": ")[2] for part in told.parts}
     assert len(meanings) == len(told.parts) == 7
 
