@@ -24,7 +24,7 @@ from index_tools.evaluation.systems.protocol import LiveSystem, System
 from index_tools.evaluation.systems.specs import CHARACTERS_ALONE, Spec, vary
 from index_tools.index import SearchIndex
 from index_tools.loading.documents import ID_KEY, listed
-from index_tools.schema import Schema
+from index_tools.schema import Schema, cutter_of
 from index_tools.streams.fields import STREAMS_KEY, Field, parse_fields
 
 TEMPORARY_PREFIX = "qieci-eval-"
@@ -143,7 +143,10 @@ class Bench(ExitStack):
                 schema.mode,
                 schema.analyzer.settings,
             )
-            if same_cut and schema.stream_keys.keys() <= built.stream_keys.keys():
+            if (
+                same_cut
+                and cutter_of(schema).stream_keys.keys() <= cutter_of(built).stream_keys.keys()
+            ):
                 return OurSystem(index, schema)
         self._indexes.append(self._build(schema))
         return OurSystem(self._indexes[-1], schema)

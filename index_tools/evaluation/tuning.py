@@ -27,9 +27,8 @@ _WORTHWHILE = 0.001  # a smaller gain moves no setting
 
 # Only ratios matter, so the characters' weight and the last field's boost stay as they are.
 _WEIGHTS = {
-    "words": (0.1, 0.3, 0.6, 1.0, 2.0),
+    "words": (0.1, 0.25, 0.5, 1.0, 2.0),
     "bigrams": (0.0, 0.15, 0.4, 1.0),
-    "adjacency": (0.0, 0.2, 0.5),
     "phrases": (0.0, 0.2, 0.5),
     "pinyin": (0.2, 0.5, 1.0),
 }

@@ -9,7 +9,7 @@ from index_tools.backends.protocol import Json, Page
 from index_tools.evaluation.systems.protocol import Ask, Cut
 from index_tools.index import SearchIndex
 from index_tools.querying.plan import AllOf, Ids, Plan
-from index_tools.schema import Schema
+from index_tools.schema import Schema, interpreter_of
 
 
 class OurSystem:
@@ -27,7 +27,7 @@ class OurSystem:
 
     def cut(self, query: str) -> Cut:
         schema, ranking = self.schema, self.schema.ranking
-        request = schema.request(query, "any")
+        request = interpreter_of(schema).request(query, "any")
         cut = request.query
         units = [unit for unit in cut.units if unit != BREAK]
         words = cut.words if schema.mode == "exact" else cut.subwords
