@@ -10,7 +10,7 @@ _MAX_HEADER_BYTES = 65_536
 _REFUSAL = (
     b"HTTP/1.1 431 Request Header Fields Too Large\r\n"
     b"content-type: application/json\r\nconnection: close\r\n\r\n%b"
-    % failure(431, f"The headers are past the limit of {_MAX_HEADER_BYTES:,} bytes.").body
+    % bytes(failure(431, f"The headers are past the limit of {_MAX_HEADER_BYTES:,} bytes.").body)
 )
 
 
