@@ -7,7 +7,7 @@ The peer is the server's own `standard` analyser with a plain `match`, loaded in
 
 from __future__ import annotations
 
-import argparse
+import sys
 import tempfile
 import time
 import uuid
@@ -22,6 +22,7 @@ from typing import Any
 
 from elasticsearch import Elasticsearch, helpers
 
+from benchmarks import common
 from index_tools import Ranking, Schema, SearchIndex
 from index_tools.backends.location import Location
 from index_tools.evaluation.corpus import JOINED, beir_corpus
@@ -29,20 +30,19 @@ from index_tools.evaluation.judgements import Judgements, read_judgements
 from index_tools.evaluation.measures import measure
 from index_tools.evaluation.runs import rank
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 COLLECTIONS = ("qbqtc", "capretrieval", "stard", "stard-keywords", "cmrc2018")
-SYNONYMS = DATA / "wordlists" / "synonyms-large" / "synonym.txt"
+SYNONYMS = "wordlists/synonyms-large/synonym.txt"
 DEPTH = 20  # deep enough that ties at the tenth place fall as they do in `qieci eval`
 TIMED_QUERIES = 300
 
-PLAIN = Ranking(words=0.5, subwords=1, phrases=0, question_words=1, repeats=1)
+PLAIN = Ranking(subwords=1, phrases=0, question_words=1, repeats=1)
 RANKINGS = {
     "default": Ranking(),
     "question words counted": replace(Ranking(), question_words=1),
     "repeats counted in full": replace(Ranking(), repeats=1),
     "inner words counted in full": replace(Ranking(), subwords=1),
     "no phrases": replace(Ranking(), phrases=0),
-    "characters + 0.5 words only": PLAIN,
+    "all four": PLAIN,
 }
 
 # Table -> row -> a value for each collection.
@@ -54,6 +54,7 @@ class Bench:
     """One collection, loaded."""
 
     url: str
+    data: Path
     documents: list[dict[str, Any]]
     judgements: Judgements
     client: Elasticsearch
@@ -92,8 +93,7 @@ def loaded(documents: list[dict[str, Any]], **options: Any) -> Iterator[SearchIn
 
 
 @contextmanager
-def bench(url: str, collection: str) -> Iterator[Bench]:
-    folder = DATA / "retrieval" / collection
+def bench(url: str, folder: Path) -> Iterator[Bench]:
     corpus = beir_corpus(folder, Schema(JOINED), None)()
     documents = [{"id": id, JOINED: source[JOINED]} for id, source in corpus]
     with ExitStack() as stack:
@@ -104,7 +104,7 @@ def bench(url: str, collection: str) -> Iterator[Bench]:
         helpers.bulk(client, ({"_id": each["id"], **each} for each in documents), index=plain)
         client.indices.refresh(index=plain)
         ours = stack.enter_context(loaded(documents, url=url))
-        yield Bench(url, documents, read_judgements(folder), client, ours, plain)
+        yield Bench(url, folder.parents[1], documents, read_judgements(folder), client, ours, plain)
 
 
 def quality(bench: Bench, tables: Tables) -> None:
@@ -131,7 +131,7 @@ def parts(bench: Bench, tables: Tables) -> None:
 
 def latency(bench: Bench, tables: Tables) -> None:
     """Each query goes to every system in turn, so that all meet the same noise."""
-    with loaded(bench.documents, url=bench.url, synonyms=SYNONYMS) as with_synonyms:
+    with loaded(bench.documents, url=bench.url, synonyms=bench.data / SYNONYMS) as with_synonyms:
         systems: dict[str, Callable[[str], object]] = {
             "plain `match`": lambda q: bench.client.search(index=bench.plain, query=plain_match(q)),
             "`search`": bench.ours.search,
@@ -157,7 +157,7 @@ def latency(bench: Bench, tables: Tables) -> None:
 
 def main() -> None:
     studies = {study.__name__: study for study in (quality, parts, latency)}
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = common.parser(__doc__)
     parser.add_argument("studies", nargs="*", metavar="|".join(studies), help="Default: all.")
     parser.add_argument("--url", required=True, help="An Elasticsearch server.")
     parser.add_argument("--collection", action="append", choices=COLLECTIONS)
@@ -168,16 +168,17 @@ def main() -> None:
     collections = options.collection or COLLECTIONS
     tables: Tables = defaultdict(lambda: defaultdict(list))
     for collection in collections:
-        with bench(options.url, collection) as loaded_collection:
+        with bench(options.url, common.data_folder(options, f"retrieval/{collection}")) as one:
             for name in options.studies or studies:
-                studies[name](loaded_collection, tables)
+                print(f"{collection}: {name}", file=sys.stderr)
+                studies[name](one, tables)
     for title, rows in tables.items():
         digits = 4 if title.startswith("nDCG") else 2
-        print(f"\n| {title} | {' | '.join(collections)} | Mean |")
-        print("|---" * (len(collections) + 2) + "|")
-        for name, values in rows.items():
-            cells = (f"{value:.{digits}f}" for value in [*values, fmean(values)])
-            print(f"| {name} | {' | '.join(cells)} |")
+        cells = (
+            [name, *(f"{value:.{digits}f}" for value in [*values, fmean(values)])]
+            for name, values in rows.items()
+        )
+        print(common.markdown([title, *collections, "Mean"], cells))
 
 
 if __name__ == "__main__":
