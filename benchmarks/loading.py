@@ -3,7 +3,8 @@
     python -m benchmarks.loading --url http://localhost:9200
 
 A line is a document. Each time runs from creating the index to its first refresh. The scripts cut
-in search mode, store the text beside the tokens, and send with `parallel_bulk`.
+in search mode, store the text beside the tokens, and send with `parallel_bulk`. A size on the
+server is that of one merged segment.
 """
 
 from __future__ import annotations
@@ -89,6 +90,9 @@ def run(client: Elasticsearch, load: Contender, documents: Documents, folder: Pa
         else:
             if client.count(index=name)["count"] != len(documents):
                 raise SystemExit("A contender lost documents.")
+            # Until merges end, a size counts both their input and their output.
+            client.indices.forcemerge(index=name, max_num_segments=1)
+            client.indices.refresh(index=name)
             client.indices.flush(index=name)
             size = client.indices.stats(index=name)["_all"]["primaries"]["store"]["size_in_bytes"]
         return Run(*(end - start for start, end in zip(before, after, strict=True)), size)

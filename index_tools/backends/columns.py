@@ -4,6 +4,10 @@ A server that guesses mappings from the first value it meets goes on to truncate
 reject "n/a" after a date, and reject everything past 1,000 fields. So qieci turns guessing off
 and gives each field two columns that accept any scalar: its spelling, and its value as a number
 where it reads as one. Both backends keep the same catalogue and so give the same answers.
+
+A server throws an exception for each value that a number column ignores, which for one field
+is a fifth of its work on a document. So a field gets that column with its first number, and a
+searched field only if that is its first value.
 """
 
 from __future__ import annotations
@@ -43,6 +47,7 @@ class Column(NamedTuple):
 
     kind: Literal["text", "number", "object", "mapped"]  # "mapped": by the user
     longest: int = MAX_VALUE_LENGTH
+    numbers: bool = True  # whether it has the number column
     exact: str = ""  # of a mapped path: the field that holds whole values
 
     def text_name(self, path: str) -> str:
@@ -63,16 +68,17 @@ class Survey:
     def __init__(self, known: Catalogue, text_fields: Collection[str], room: int = MAX_PATHS):
         self.columns = dict(known)
         self.added: dict[str, Column] = {}
-        self._text_fields = text_fields
+        self._searched = tuple(f"{name}." for name in text_fields)
         self._room = room
+        # Paths where no scalar can change anything: most documents have only these.
+        self._settled: set[str] = set()
 
     def misfits(self, source: Json) -> list[str]:
         """The document's keys that a server would reject. They are stored without columns."""
-        columns = self.columns
         return [
             key
             for key, value in source.items()
-            if (key not in columns or columns[key] is OBJECT or type(value) in (dict, list))
+            if (key not in self._settled or type(value) in (dict, list))
             and (key.partition(".")[0] in _SERVER_NAMES or not self._admit("", key, value))
         ]
 
@@ -90,13 +96,22 @@ class Survey:
         if value is None:
             return True
         column = self.columns.get(path) or self._add(path, value)
-        if column is None or column.kind == "mapped":
+        if column is None:
+            return True
+        if column.kind == "mapped":
+            self._settled.add(path)
             return True
         if isinstance(value, dict):
             return column is OBJECT and all(
                 self._admit(f"{path}.", key, item) for key, item in value.items()
             )
-        return column is not OBJECT
+        if column is OBJECT:
+            return False
+        if column.numbers or not self._room or self._is_searched(path):
+            self._settled.add(path)
+        elif _reads_as_number(value):
+            self.columns[path] = self.added[path] = column._replace(numbers=True)
+        return True
 
     def _add(self, path: str, value: object) -> Column | None:
         if (
@@ -109,11 +124,16 @@ class Survey:
         if isinstance(value, dict):
             column = OBJECT
         else:
-            searched = any(f"{path}.".startswith(f"{name}.") for name in self._text_fields)
-            longest = MAX_TEXT_FIELD_LENGTH if searched else MAX_VALUE_LENGTH
-            column = Column("number" if type(value) in (int, float) else "text", longest)
+            column = Column(
+                "number" if type(value) in (int, float) else "text",
+                MAX_TEXT_FIELD_LENGTH if self._is_searched(path) else MAX_VALUE_LENGTH,
+                _reads_as_number(value),
+            )
         self.columns[path] = self.added[path] = column
         return column
+
+    def _is_searched(self, path: str) -> bool:
+        return f"{path}.".startswith(self._searched)
 
 
 def column_values(
@@ -132,7 +152,7 @@ def column_values(
         text = spelling(value)
         if fits(text, column):
             yield column.text_name(path), text
-        if (number := as_number(text)) is not None:
+        if column.numbers and (number := as_number(text)) is not None:
             yield column.number_name(path), number
 
 
@@ -146,6 +166,10 @@ def fits(text: str, column: Column) -> bool:
         len(text) <= column.longest
         and len(text.encode("utf-16-le", "surrogatepass")) <= 2 * column.longest
     )
+
+
+def _reads_as_number(value: object) -> bool:
+    return as_number(value) is not None if isinstance(value, str) else type(value) is not bool
 
 
 def as_number(text: str) -> float | None:

@@ -81,7 +81,7 @@ def resolve_sort(sort: Iterable[Sort], lookup: Lookup) -> list[Sort]:
     keys = []
     for key in sort:
         if column := lookup(key.field):
-            names = [column.number_name(key.field), column.text_name(key.field)]
+            names = [column.number_name(key.field)] * column.numbers + [column.text_name(key.field)]
             keys += [
                 Sort(name, key.descending)
                 for name in ([column.exact] if column.kind == "mapped" else names)
@@ -93,7 +93,7 @@ def _one_of(plan: OneOf, column: Column) -> Plan:
     numbers, texts = [], []
     for value in plan.values:
         number = _number(value, column)
-        if number is not None and abs(number) < _LARGEST_EXACT:
+        if column.numbers and number is not None and abs(number) < _LARGEST_EXACT:
             numbers.append(number)
         elif fits(text := spelling(value), column):
             texts.append(text)

@@ -54,7 +54,7 @@ def _column_mapping(column: Column) -> Json:
     text = {"type": "keyword", "ignore_above": column.longest}
     number = {"type": "double", "ignore_malformed": True}
     if column.kind == "text":
-        return {**text, "meta": _OURS, "fields": {"number": number}}
+        return {**text, "meta": _OURS} | ({"fields": {"number": number}} if column.numbers else {})
     return {**number, "meta": _OURS, "fields": {"keyword": text}}
 
 
@@ -63,7 +63,7 @@ def _columns(properties: Json, parent: str = "") -> Iterator[tuple[str, Column]]
         path, kind, forms = parent + name, field.get("type", "object"), field.get("fields", {})
         if field.get("meta") == _OURS:
             longest = forms.get("keyword", field)["ignore_above"]
-            yield path, Column("text" if kind == "keyword" else "number", longest)
+            yield path, Column("text" if kind == "keyword" else "number", longest, bool(forms))
         elif kind == "object" and field.get("enabled", True) and "dynamic" not in field:
             yield path, OBJECT
             yield from _columns(field.get("properties", {}), f"{path}.")

@@ -61,12 +61,15 @@ class Shard:
     def read_catalogue(self) -> Catalogue:
         stored = json.loads((self.folder / _CATALOGUE).read_bytes())
         return {
-            path: OBJECT if kind == OBJECT.kind else Column(kind, longest)
-            for path, (kind, longest) in stored.items()
+            path: OBJECT if kind == OBJECT.kind else Column(kind, longest, numbers)
+            for path, (kind, longest, numbers) in stored.items()
         }
 
     def write_catalogue(self, catalogue: Catalogue) -> None:
-        stored = {path: [column.kind, column.longest] for path, column in catalogue.items()}
+        stored = {
+            path: [column.kind, column.longest, column.numbers]
+            for path, column in catalogue.items()
+        }
         write_atomically(self.folder / _CATALOGUE, encode(stored))
 
     def search(self, plan: Plan, size: int, offset: int, sort: Sequence[Sort]) -> Page:

@@ -109,7 +109,8 @@ def _read_json(file: str | None, key: str) -> dict[str, Any]:
         value = json.loads("\n".join(read_lines(file)))
     except json.JSONDecodeError as error:
         raise InputError(f"{file}, line {error.lineno}: not JSON ({error.msg}).") from None
-    value = value.get(key, value) if isinstance(value, dict) else value
+    if isinstance(value, dict) and value.keys() & {"settings", "mappings"}:
+        value = value.get(key, {})
     if not isinstance(value, dict):
         raise InputError(f"{file} must hold one JSON object: the {key}, as the server takes them.")
     return value

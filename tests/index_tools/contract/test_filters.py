@@ -91,6 +91,16 @@ def test_sort(goods, sort, expected):
     assert "".join(id for page in pages for id in ids(page)) == expected
 
 
+def test_a_field_of_words_takes_numbers_later_and_a_searched_one_stays_text(make_index):
+    index = make_index([{"id": "a", "text": "奶", "size": "n/a", "box": {"size": ""}}])
+    assert not index.search("奶", filters={"size": {"gt": 1}}, sort="size")
+    for id, size in (("b", "10"), ("c", 9)):
+        index.add([{"id": id, "text": [size, "奶"], "size": size, "box": {"size": [size]}}])
+    for field in ("size", "box.size"):
+        assert ids(index.search("奶", filters={field: {"gt": 1}}, sort=field)) == ["c", "b"]
+    assert ids(index.search("奶", filters={"text": [9, 10]}, sort="text")) == ["b", "c"]
+
+
 def test_a_misspelt_field_names_those_found(goods):
     with pytest.raises(InputError, match=r"'prise'.*price, serial, shop\.city"):
         goods.search("商品", filters={"prise": 1})
