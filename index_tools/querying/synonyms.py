@@ -15,7 +15,14 @@ _COMMA = re.compile(r"[,\t]")
 # On a line with commas these belong to an entry, such as a proverb. On others they stand in.
 _OTHER_SEPARATOR = re.compile(r"[，、;；]")
 _ARROW = re.compile(r"=>|＝＞")
-_PIECE = re.compile(rf"\\(.)|({_ARROW.pattern})|(.)", re.DOTALL)
+# A spreadsheet puts a cell in double quotes when it holds a comma, or always.
+_CELL = r'"((?:[^"]|"")*)"'
+_ONE_CELL = re.compile(rf"{_CELL}[\s,;]*")
+_PIECE = re.compile(
+    rf"\\(.)|({_ARROW.pattern})|(?:^|(?<=[,;\t>])) *{_CELL}(?= *(?:[,;\t]|=>|$))|(.)", re.DOTALL
+)
+# Not the # of "c#", of "色号 #23", or of an entry that starts with it.
+_REMARK = re.compile(r"(?<=[^\s,，>])\s+#(?!\d)")
 # An entry this long is hardly found by chance, wherever the query's words happen to end.
 _DISTINCTIVE_UNITS = 3
 
@@ -32,6 +39,10 @@ def parse_rule(line: str) -> Rule | None:
     line = line.strip()
     if line.startswith("#"):
         return None
+    if "#" in line:
+        line = _REMARK.split(line, 1)[0]
+    if cell := _ONE_CELL.fullmatch(line):  # a whole rule, kept in one column
+        line = cell[1].replace('""', '"')
     sides = [[entry for entry in map(str.strip, side) if entry] for side in _sides(line)]
     if sides == [[]]:
         return None
@@ -51,16 +62,16 @@ def parse_rule(line: str) -> Rule | None:
 
 def _sides(line: str) -> list[list[str]]:
     separator = _COMMA if _COMMA.search(line) else _OTHER_SEPARATOR
-    if "\\" not in line:
+    if "\\" not in line and '"' not in line:
         return [separator.split(side) for side in _ARROW.split(line)]
     sides = [[""]]
-    for escaped, arrow, other in _PIECE.findall(line):
+    for escaped, arrow, quoted, other in _PIECE.findall(line):
         if arrow:
             sides.append([""])
         elif separator.match(other):
             sides[-1].append("")
         else:
-            sides[-1][-1] += escaped or other
+            sides[-1][-1] += escaped or quoted.replace('""', '"') or other
     return sides
 
 

@@ -81,6 +81,8 @@ def read_config(file: FilePath, encoding: str | None = None) -> Config:
     """Read a TOML file or IK's XML. The paths in either start from its own folder."""
     path = Path(file)
     text = _read_text(path, encoding)
+    if not text.strip():
+        raise InputError(f"{path} is empty: copy it again, or leave it out.")
     if text.lstrip().startswith("<"):
         return _from_ik(text, path)
     try:
@@ -98,7 +100,8 @@ def read_config(file: FilePath, encoding: str | None = None) -> Config:
     if "folding" in analyzer:
         analyzer["folding"] = Folding(**analyzer["folding"])
     try:
-        schema["ranking"] = Ranking(**schema.get("ranking", {}))
+        if "ranking" in schema:
+            schema["ranking"] = Ranking(**schema["ranking"])
         check_mode(schema.get("mode", "search"))
         if "fields" in schema:
             parse_fields(schema["fields"])

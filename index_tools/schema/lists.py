@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 from analyzer import InputError
@@ -13,33 +14,43 @@ FilePath = str | os.PathLike[str]
 Listed = FilePath | Iterable[FilePath]
 """A file's path, or a list whose strings are entries and whose `Path`s are files."""
 
+_SEPARATORS = re.compile(r"[,，、;；\t]")
+
 
 def read_synonyms(listed: Listed, encoding: str | None = None) -> tuple[str, ...]:
     """Checked rules in Solr's format, without comments, empty lines and repeats."""
-    return _read(listed, encoding, "Synonym rule", lambda line: parse_rule(line) is not None)
+    return _read(listed, encoding, "Synonym rule", _rule)
 
 
 def read_stop_words(listed: Listed, encoding: str | None = None) -> tuple[str, ...]:
     """One stop word a line, without empty lines and repeats."""
-    return _read(listed, encoding, "Stop word", _is_stop_word)
+    return _read(listed, encoding, "Stop word", _stop_word)
 
 
-def _is_stop_word(line: str) -> bool:
+def _rule(line: str) -> str:
+    return line if parse_rule(line) else ""
+
+
+def _stop_word(line: str) -> str:
+    """A spreadsheet adds quotes and empty cells. Punctuation alone is kept, as lists have it."""
     if len(line) > MAX_ENTRY_LENGTH:
         raise InputError(f"over {MAX_ENTRY_LENGTH} characters: write one stop word a line")
-    return bool(line)
+    words = [cell for cell in _SEPARATORS.split(line) if any(map(str.isalnum, cell))]
+    if len(words) > 1:
+        raise InputError(f"{line!r} has several entries: write one stop word a line")
+    return words[0].strip('" ') if words else line
 
 
 def _read(
-    listed: Listed, encoding: str | None, noun: str, counts: Callable[[str], bool]
+    listed: Listed, encoding: str | None, noun: str, entry_of: Callable[[str], str]
 ) -> tuple[str, ...]:
     entries: dict[str, None] = {}
     for origin, number, line in _lines(listed, encoding, noun):
         try:
             if not line.isascii():
                 line.encode()
-            if counts(line):
-                entries[line] = None
+            if entry := entry_of(line):
+                entries[entry] = None
         except UnicodeEncodeError:
             raise InputError(f"{origin} {number} holds a lone surrogate: remove it.") from None
         except InputError as error:

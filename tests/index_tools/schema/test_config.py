@@ -2,6 +2,7 @@ import pytest
 
 from analyzer import Folding, InputError
 from index_tools import Ranking, Schema
+from index_tools.schema.config import Config, read_config
 
 TOML = """\
 version = 1
@@ -47,6 +48,7 @@ def test_a_file_holds_a_whole_schema(tmp_path, encoding):
         ('fields = ["a"]\nmode = search', "line 2"),
         ("stopwords = []", "did you mean stop_words"),
         ("[analyzer]\nzzz = 1", "analyzer.zzz .* the keys here"),
+        ("\n", "is empty"),
         ("analyzer = 1", "table"),
         ('pinyin = "yes"', "true or false"),
         ("fields = [1]", "list of strings"),
@@ -63,7 +65,9 @@ def test_mistakes_are_named(tmp_path, text, message):
         Schema.from_file(tmp_path / "bad.toml")
 
 
-def test_fields_are_asked_for(tmp_path):
-    (tmp_path / "empty.toml").touch()
+def test_a_file_of_lists_says_nothing_of_the_rest(tmp_path):
+    """Else `qieci words set` would put a tuned ranking back to the default."""
+    (tmp_path / "lists.toml").write_text('analyzer.words = ["云牧"]', encoding="utf-8")
+    assert read_config(tmp_path / "lists.toml") == Config({}, {"words": ["云牧"]})
     with pytest.raises(InputError, match="--field"):
-        Schema.from_file(tmp_path / "empty.toml")
+        Schema.from_file(tmp_path / "lists.toml")

@@ -102,6 +102,7 @@ def test_unreadable_records_are_refused(schema, change, message):
         ({"synonyms": ["甲,乙", ["丙", "丁"]]}, "rule 2"),
         ({"synonyms": {"甲": "乙"}}, "commas"),
         ({"stop_words": ["\ud800"]}, "surrogate"),
+        ({"stop_words": ["的，了，和"]}, "one stop word a line"),
         ({"stop_words": None}, "list"),
         ({"stop_words": "no-such-file.txt"}, "no-such-file"),
     ],
@@ -109,6 +110,11 @@ def test_unreadable_records_are_refused(schema, change, message):
 def test_bad_arguments_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         Schema("a", **options)
+
+
+def test_stop_words_as_a_spreadsheet_saves_them():
+    listed = ['"的"', "了,,", "and so\t", '"', "，"]
+    assert Schema("a", stop_words=listed).stop_words == ("的", "了", "and so", '"', "，")
 
 
 def test_replace_names_an_unknown_setting(schema):
