@@ -12,9 +12,9 @@ from starlette.exceptions import HTTPException
 
 from analyzer import InputError, QieciError
 from index_tools.backends.encoding import encode
-from index_tools.errors import IndexBusyError, MissingIndexError, ServerError
+from index_tools.errors import MissingIndexError, ServerError
 
-_STATUSES = {InputError: 400, MissingIndexError: 404, ServerError: 502, IndexBusyError: 503}
+_STATUSES = {InputError: 400, MissingIndexError: 404, ServerError: 502}
 _SHOWN_FAULTS = 3
 
 

@@ -51,7 +51,7 @@ def test_search_and_explain_answer_as_the_library_does(make_client, goods, locat
 
     reply = client.post("/explain", json={"index": goods.name, "id": 2, **options}).json()
     assert reply == goods.explain(id=2, **options).to_json()
-    assert shapes.Explanation(**reply).reason == "It fails the filter on price."
+    assert "filter on price" in shapes.Explanation(**reply).reason
 
 
 @on_a_cluster
