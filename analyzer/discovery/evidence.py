@@ -23,23 +23,23 @@ _PHRASE_OPENERS = tuple("mrd")  # numerals, pronouns and adverbs
 
 # Printed by `python -m dicts.recipe.discovery_weights`.
 WEIGHTS = {
-    "bias": -4.8,
-    "frequency": 0.11,
-    "cohesion": 0.43,
-    "boundness": -0.0,
-    "entropy": 0.52,
-    "two characters": 0.3,
-    "three characters": -0.06,
-    "long parts": -0.78,
-    "the HMM joins it": 0.64,
-    "listed, but too weakly": 1.25,
-    "opens with a single": -0.59,
-    "opens with a prefix": 0.19,
-    "opens with a verb": -0.59,
-    "opens with a function word": -1.13,
-    "closes with a single": 0.14,
-    "closes with a suffix": 0.04,
-    "closes with a function word": -0.74
+    "bias": -4.73,
+    "frequency": 0.05,
+    "cohesion": 0.41,
+    "boundness": 0.01,
+    "entropy": 0.57,
+    "two characters": 0.36,
+    "three characters": -0.09,
+    "long parts": -0.74,
+    "the HMM joins it": 0.91,
+    "listed, but too weakly": 1.29,
+    "opens with a single": -0.63,
+    "opens with a prefix": 0.21,
+    "opens with a verb": -0.57,
+    "opens with a function word": -1.15,
+    "closes with a single": 0.04,
+    "closes with a suffix": 0.07,
+    "closes with a function word": -0.8
 }
 
 

@@ -73,11 +73,14 @@ def traits(folded: str, word: Word) -> Iterator[str]:
     yield f"{size}, count {band}"
     if length > 4:
         yield "length 5+"
-    if word.tag in _TAGS:
+    # These tags are often wrong for a common word: 崇高 is no transliteration, 呼吸道 no phrase.
+    if word.tag in _TAGS and not (count >= ESTABLISHED_COUNT and word.tag in ("nrt", "l")):
         yield f"{size}, {_TAGS[word.tag]}"
     if length == 2 or (length == 3 and not word.tag.startswith(("nr", "ns"))):
         opener = next((name for name, of in _OPENERS.items() if folded[0] in of), None)
         closer = next((name for name, of in _CLOSERS.items() if folded[-1] in of), None)
+        if closer == "particle" and word.tag == "n":  # 目的地 is no phrase
+            closer = None
         if opener:
             yield f"{size}, opens with {opener}"
         if closer:

@@ -1,7 +1,7 @@
-"""Chooses constants.json: `python -m dicts.recipe.tune FOLDER`.
+"""Chooses constants.json: `python -m dicts.recipe.tune FOLDER [TRAIT]...`.
 
-Coordinate ascent on the mean word F1 over samples of the train and dev splits in FOLDER's
-corpora. It never opens a test split.
+Coordinate ascent from the present constants, on the mean word F1 over samples of the train and
+dev splits in FOLDER's corpora. It never opens a test split. Named traits are tuned alone.
 """
 
 from __future__ import annotations
@@ -95,7 +95,7 @@ class Objective:
 
 
 def ascend(score: Callable[[Mapping[str, int]], float], names: list[str]) -> dict[str, int]:
-    constants: dict[str, int] = {}
+    constants: dict[str, int] = json.loads(CONSTANTS.read_text(encoding="utf-8"))
     best = score(constants)
     for steps in STEPS:
         for name in names:
@@ -112,5 +112,5 @@ def ascend(score: Callable[[Mapping[str, int]], float], names: list[str]) -> dic
 if __name__ == "__main__":
     folders = sorted(path for path in Path(sys.argv[1]).iterdir() if path.is_dir())
     objective = Objective([gold for gold in map(sample_corpus, folders) if gold])
-    chosen = ascend(objective, objective.hmm_names + objective.trait_names)
+    chosen = ascend(objective, sys.argv[2:] or objective.hmm_names + objective.trait_names)
     CONSTANTS.write_text(json.dumps(chosen, indent=2) + "\n", encoding="utf-8")

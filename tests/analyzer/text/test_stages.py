@@ -36,7 +36,19 @@ def test_each_folding_can_be_switched_off(make, folding, folded):
 
 @pytest.mark.parametrize(
     "whole",
-    ["3.14", "25%", "1,000,000", "GPT-4", "don't", "1998年", "第三十七", "3.5万", "🇨🇳", "👍🏽", "𠮷"],
+    [
+        "3.14",
+        "25%",
+        "1,000,000",
+        "GPT-4",
+        "don't",
+        "1998年",
+        "第三十七",
+        "3.5万",
+        "🇨🇳",
+        "👍🏽",
+        "𠮷",
+    ],
 )
 def test_numbers_codes_and_rare_characters_stay_whole(make, whole):
     assert [token[1:3] for token in make().tokens(f"，{whole}。")] == [(1, 1 + len(whole))]
@@ -67,3 +79,8 @@ def test_the_hmm_can_be_switched_off(make):
 def test_units_mark_punctuation_and_space_between_han(make):
     units = [unit.term for unit in make().units("上海，口 岸 B12 x")]
     assert units == ["上", "海", "|", "口", "|", "岸", "b", "12", "x"]
+
+
+@pytest.mark.parametrize("word", ["崇高", "彼得", "呼吸道", "目的地", "社会保障", "人力资源"])
+def test_common_words_are_not_split_for_their_traits(make, word):
+    assert word in make(hmm=False).cut(f"关于{word}的问题")
