@@ -33,6 +33,6 @@ def test_the_spark_example_in_local_mode(server_url, name, tmp_path):
         rest(server_url, "POST", f"/{name}/_refresh")
         with SearchIndex.open(name, url=server_url) as index:
             assert index.count() == 20
-            assert set(ids(index.search("纯牛奶", 2))) == {"1", "2"}
+            assert ids(index.search("低脂纯牛奶", match="phrase")) == ["2"]
     finally:
         rest(server_url, "DELETE", f"/{name}")

@@ -102,12 +102,27 @@ def test_a_client_object_is_used_and_left_open(goods, location):
         is_elasticsearch = connection.call("GET", f"/{goods}/_count").from_elasticsearch
     kind = elasticsearch.Elasticsearch if is_elasticsearch else opensearchpy.OpenSearch
     with kind(location["url"]) as client:
-        with SearchIndex.open(goods, client=client) as index:
-            assert index.add(numbered(3)).indexed == index.search("奶").total == 3
-        assert client.count(index=goods)["count"] == 3
+        for _ in range(2):
+            with SearchIndex.open(goods, client=client) as index:
+                assert index.add(numbered(3)).indexed == index.search("奶").total == 3
     if not is_elasticsearch:
         with pytest.raises(ServerError, match=r"pass an opensearchpy\.OpenSearch"):
             SearchIndex.open(goods, client=elasticsearch.Elasticsearch(location["url"]))
+
+
+@pytest.mark.parametrize("location", ["elasticsearch"], indirect=True)
+def test_a_server_8_is_asked_for_its_own_api_once_it_refuses_9s(goods, proxy):
+    def as_client_9(request, forward):
+        """What that client sends until it is told otherwise."""
+        headers = {
+            name: value.replace("compatible-with=8", "compatible-with=9")
+            for name, value in request.headers.items()
+        }
+        return forward(request._replace(headers=headers))
+
+    proxy.inject(as_client_9, on="/_mapping")
+    with SearchIndex.open(goods, url=proxy.url) as index:
+        assert index.count() == 3
 
 
 def test_what_is_not_a_client_is_refused():
