@@ -30,6 +30,7 @@ Contender = Callable[[Documents, str], None]
 
 JIEBA, RJIEBA, EMBEDDED = "jieba script", "rjieba script", "qieci, embedded"
 ONE_COPY = {"number_of_shards": 1, "number_of_replicas": 0}
+SMALL = {**ONE_COPY, "codec": "best_compression"}
 
 
 class Run(NamedTuple):
@@ -116,6 +117,7 @@ def main() -> None:
             "raw text, `standard`": partial(script, client, None),
             RJIEBA: partial(script, client, rjieba.cut_for_search),
             "qieci": partial(ours, {"url": arguments.url, "settings": ONE_COPY}),
+            "qieci, `best_compression`": partial(ours, {"url": arguments.url, "settings": SMALL}),
             EMBEDDED: partial(ours, {"path": folder}),
         }
         if not arguments.skip_jieba:

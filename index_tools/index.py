@@ -20,7 +20,7 @@ from index_tools.loading.report import Report
 from index_tools.querying.filters import Filters, parse_sort
 from index_tools.querying.hits import Hit, Hits
 from index_tools.querying.plan import Plan
-from index_tools.schema import Ranking, Schema
+from index_tools.schema import Ranking, Schema, interpreter_of
 from index_tools.schema.lists import Listed
 from index_tools.vocabulary import changes, edits
 from index_tools.vocabulary.live import LiveSchema
@@ -175,7 +175,7 @@ class SearchIndex:
         _check_page(size, offset)
         schema, keys = self.schema, parse_sort(sort)
         page = self._backend.search(self._plan(schema, query, match, filters), size, offset, keys)
-        highlight = schema.highlighter(query, match)
+        highlight = interpreter_of(schema).highlighter(query, match)
         return Hits((Hit(*found, highlight) for found in page.found), page.total)
 
     def search_many(
@@ -205,7 +205,7 @@ class SearchIndex:
         self, query: str, match: str = "any", filters: Filters | None = None
     ) -> dict[str, Any]:
         """The query DSL for this index's present vocabulary, to send with a client of your own."""
-        return self._backend.dsl(self.schema.plan(query, match, filters))
+        return self._backend.dsl(interpreter_of(self.schema).plan(query, match, filters))
 
     def explain(
         self, query: str, id: str | int, match: str = "any", filters: Filters | None = None
@@ -274,7 +274,7 @@ class SearchIndex:
         return f"<SearchIndex: {self._backend}>"
 
     def _plan(self, schema: Schema, query: str, match: str, filters: Filters | None = None) -> Plan:
-        return schema.plan(query, match, filters, self._scan)
+        return interpreter_of(schema).plan(query, match, filters, self._scan)
 
     def _scan(self, plan: Plan | None) -> Iterator[tuple[str, dict[str, Any]]]:
         return ((stored.id, stored.source) for stored in self._backend.scan(plan))
@@ -284,7 +284,7 @@ class SearchIndex:
 
 
 def _check_page(size: int, offset: int) -> None:
-    if not (isinstance(size, int) and isinstance(offset, int) and size >= 0 and offset >= 0):
+    if not (type(size) is type(offset) is int and size >= 0 and offset >= 0):
         raise InputError(f"size and offset are whole numbers from 0, not {size!r} and {offset!r}.")
     if offset + size > MAX_DEPTH_OF_PAGE:
         raise InputError(

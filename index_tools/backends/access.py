@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -61,7 +62,7 @@ def read_access(url: str | Sequence[str], options: AccessOptions, ambient: bool 
     if ca_file and not Path(ca_file).is_file():
         raise InputError(f"The CA file {ca_file} does not exist.")
     timeout = options.get("timeout")
-    if timeout is not None and not timeout > 0:
+    if timeout is not None and not 0 < timeout < math.inf:
         raise InputError(f"The timeout is a number of seconds above 0, not {timeout}.")
     return Access(
         urls=tuple(address for address, _ in addresses),

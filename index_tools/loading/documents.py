@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from enum import Enum
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from uuid import UUID
 
 from analyzer import InputError
@@ -107,7 +107,8 @@ def checked_id(value: object) -> str:
 def checked_ids(values: Iterable[object] | str | int) -> list[str]:
     """Ids that a caller asks about, each once. A lone string is one id, not its characters."""
     ids = []
-    for value in [values] if isinstance(values, str | int) else values:
+    many = isinstance(values, Iterable) and not isinstance(values, str | bytes)
+    for value in cast("Iterable[object]", values) if many else [values]:
         try:
             ids.append(checked_id(value))
         except InputError as error:

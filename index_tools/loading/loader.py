@@ -17,7 +17,7 @@ from index_tools.loading.failures import FailureLog
 from index_tools.loading.report import Failure, LoadError, Report
 from index_tools.loading.seen import SeenIds
 from index_tools.records import Malformed, Origin, Record
-from index_tools.schema import Schema
+from index_tools.schema import Schema, cutter_of
 
 Progress = Callable[[int], None]
 FilePath = str | os.PathLike[str]
@@ -137,7 +137,7 @@ class _Loader:
         self._batch, self._size = _Batch([], []), 0
         if not batch.documents:
             return
-        streams = self._schema.streams([document.source for document in batch.documents])
+        streams = cutter_of(self._schema).cut([document.source for document in batch.documents])
         entries = [
             Entry(document.id, document.source, document.encoded, own)
             for document, own in zip(batch.documents, streams, strict=True)

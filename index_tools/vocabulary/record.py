@@ -14,10 +14,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from analyzer import Analyzer, Settings
+from analyzer import Analyzer, InputError, Settings
 from index_tools.backends.names import new_uid
 from index_tools.backends.protocol import FORMAT, Backend, Blueprint, Json
-from index_tools.schema import Schema
+from index_tools.schema import Schema, cutter_of
 from index_tools.vocabulary.parts import pack, unpack
 
 PENDING = "pending"
@@ -34,6 +34,8 @@ class State(NamedTuple):
 
 
 def blueprint(schema: Schema, settings: Json, mappings: Json) -> Blueprint:
+    if not isinstance(schema, Schema):
+        raise InputError(f"schema is {schema!r:.60}: give a Schema, as from Schema.from_file.")
     blobs: dict[str, bytes] = {}
     values = {**_values(schema), SERVER: {"settings": settings, "mappings": mappings}}
     record = {
@@ -44,7 +46,9 @@ def blueprint(schema: Schema, settings: Json, mappings: Json) -> Blueprint:
         "schema": schema.to_json(),
         "parts": {name: pack(value, blobs) for name, value in values.items()},
     }
-    return Blueprint(record, blobs, schema.stream_keys, schema.mapping(), settings, mappings)
+    return Blueprint(
+        record, blobs, cutter_of(schema).stream_keys, schema.mapping(), settings, mappings
+    )
 
 
 def revise(state: State, schema: Schema, blobs: dict[str, bytes]) -> Json:

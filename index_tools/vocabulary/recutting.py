@@ -11,7 +11,7 @@ from index_tools.backends.encoding import encode
 from index_tools.backends.protocol import Backend, Entry, Stored, Writer, digest_streams
 from index_tools.errors import IndexBusyError, ServerError
 from index_tools.loading.loader import BATCH_BYTES, BATCH_DOCUMENTS, Progress
-from index_tools.schema import Schema
+from index_tools.schema import Schema, cutter_of
 from index_tools.vocabulary.scope import Scope
 
 _EXAMPLES = 5
@@ -116,7 +116,7 @@ def _batches(documents: Iterable[Stored]) -> Iterator[list[_Read]]:
 
 
 def _outdated(batch: list[_Read], schema: Schema) -> list[Entry]:
-    cut = schema.streams([entry.source for entry, _ in batch])
+    cut = cutter_of(schema).cut([entry.source for entry, _ in batch])
     return [
         entry._replace(streams=streams)
         for (entry, digest), streams in zip(batch, cut, strict=True)

@@ -10,7 +10,7 @@ from analyzer import Settings
 from index_tools.backends.protocol import Backend, Stored
 from index_tools.loading.seen import SeenIds
 from index_tools.querying.plan import Nothing, any_of
-from index_tools.schema import Schema
+from index_tools.schema import Schema, interpreter_of
 
 _CLAUSES_PER_SCAN = 500
 # Past this many words, looking each up is slower than reading every document.
@@ -42,7 +42,7 @@ class Scope:
 
     def documents(self, backend: Backend, schema: Schema) -> Iterator[Stored]:
         """Found through the character stream, which no vocabulary changes. Each comes once."""
-        plans = [schema.containing(word) for word in sorted(self.words)]
+        plans = [interpreter_of(schema).containing(word) for word in sorted(self.words)]
         # A word of punctuation alone leaves no trace in that stream.
         if self.everything or Nothing() in plans:
             yield from backend.scan()

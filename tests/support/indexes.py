@@ -5,6 +5,7 @@ import urllib.error
 import urllib.request
 
 from index_tools.backends.protocol import digest_streams
+from index_tools.schema import cutter_of
 
 ONLY_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -42,7 +43,7 @@ def leftovers(location, name):
 def outdated(index):
     """The ids whose stored streams are not those that a fresh build would give."""
     schema, stored = index._live.latest().schema, list(index._backend.scan())
-    fresh = schema.streams([each.source for each in stored])
+    fresh = cutter_of(schema).cut([each.source for each in stored])
     return sorted(
         each.id
         for each, streams in zip(stored, fresh, strict=True)

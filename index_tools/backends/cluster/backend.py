@@ -146,7 +146,7 @@ class ClusterBackend:
         return self._reader.search(body)
 
     def rank(self, plans: Sequence[Plan], size: int, count: bool = False) -> list[Page]:
-        return self._reader.rank(
+        return self._reader.rank_ours(
             [{"query": self.dsl(plan), "size": size, "track_total_hits": count} for plan in plans]
         )
 

@@ -12,18 +12,23 @@ from index_tools.streams.fields import STREAMS_KEY
 META_KEY = "qieci"
 # Under the reserved key: the parts of a document that the server must not look into.
 ASIDE_KEY = "aside"
+# There too, a copy of `_id` in doc values. Reading `_id` itself unpacks the whole stored document.
+ID_COPY_KEY = "id"
+ID_COPY = f"{STREAMS_KEY}.{ID_COPY_KEY}"
 _OURS = {META_KEY: "column"}
-_DEFAULT_SETTINGS = {"index.codec": "best_compression"}
 
 
 def creation_body(blueprint: Blueprint) -> Json:
     theirs = blueprint.mappings
     _check_mappings(theirs)
     streams = blueprint.stream_mapping["properties"][STREAMS_KEY]
-    aside = {ASIDE_KEY: {"type": "object", "enabled": False}}
-    reserved = {**streams, "properties": {**streams["properties"], **aside}}
+    beside = {
+        ASIDE_KEY: {"type": "object", "enabled": False},
+        ID_COPY_KEY: {"type": "keyword", "index": False},
+    }
+    reserved = {**streams, "properties": {**streams["properties"], **beside}}
     return {
-        "settings": {**_DEFAULT_SETTINGS, **dict(_flat_settings(blueprint.settings))},
+        "settings": dict(_flat_settings(blueprint.settings)),
         "mappings": {
             "dynamic": False,
             **theirs,

@@ -17,7 +17,7 @@ from index_tools.backends.cluster.connection import (
     path_to,
     reason,
 )
-from index_tools.backends.cluster.mapping import ASIDE_KEY
+from index_tools.backends.cluster.mapping import ASIDE_KEY, ID_COPY, ID_COPY_KEY
 from index_tools.backends.encoding import encode
 from index_tools.backends.protocol import Found, Json, Page, Stored, digest_streams
 from index_tools.errors import MissingIndexError, ServerError
@@ -29,7 +29,10 @@ _SEARCHES_PER_REQUEST = 50
 _PARALLEL_REQUESTS = 2
 _DOCUMENTS_PER_REQUEST = 500
 _SCROLL = "10m"
-_RANKING_PARTS = "status error timed_out _shards.fail* hits.total hits.hits._id hits.hits._score"
+_RANKING_PARTS = (
+    "status error timed_out _shards.fail* hits.total hits.hits._id hits.hits._score "
+    "hits.hits.fields"
+)
 _RANKING_FILTER = ",".join(f"responses.{part}" for part in _RANKING_PARTS.split())
 
 
@@ -51,6 +54,13 @@ class ClusterReader:
         with ThreadPoolExecutor(_PARALLEL_REQUESTS) as pool:
             groups = pool.map(self._rank_group, chunks(bodies, _SEARCHES_PER_REQUEST))
             return [page for group in groups for page in group]
+
+    def rank_ours(self, bodies: Sequence[Json]) -> list[Page]:
+        """As `rank`, several times faster, on an index that keeps copies of its ids."""
+        by_copy = {"stored_fields": "_none_", "docvalue_fields": [ID_COPY]}
+        pages = self.rank([body | by_copy for body in bodies])
+        # A document that another program wrote has no copy.
+        return pages if all(hit.id for page in pages for hit in page.found) else self.rank(bodies)
 
     def scan(self, query: Json | None = None) -> Iterator[Stored]:
         """By scrolling, the one way that every version of both products has."""
@@ -156,7 +166,7 @@ class ClusterReader:
     def _page(self, reply: Json) -> Page:
         hits = self._complete(reply).get("hits", {})
         found = [
-            Found(hit["_id"], hit.get("_score") or 0.0, _split(hit.get("_source", {}))[0])
+            Found(_id_of(hit), hit.get("_score") or 0.0, _split(hit.get("_source", {}))[0])
             for hit in hits.get("hits", ())
         ]
         return Page(hits.get("total", {}).get("value", len(found)), found)
@@ -173,9 +183,14 @@ def chunks(items: Sequence[T], size: int) -> Iterator[list[T]]:
     return (list(items[start : start + size]) for start in range(0, len(items), size))
 
 
+def _id_of(hit: Json) -> str:
+    return str(hit.get("_id") or hit.get("fields", {}).get(ID_COPY, [""])[0])
+
+
 def _split(stored: Json) -> tuple[Json, Json]:
     """The user's document and its streams. A server's own source filter rewrites numbers."""
     streams = stored.pop(STREAMS_KEY, None) or {}
+    streams.pop(ID_COPY_KEY, None)
     if ASIDE_KEY in streams:
         # A partial update made since may have set one of these keys: that one is newer.
         stored = {**json.loads(streams.pop(ASIDE_KEY)), **stored}

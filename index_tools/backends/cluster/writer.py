@@ -11,6 +11,7 @@ from index_tools.backends.cluster.bulk import Action, BulkSender
 from index_tools.backends.cluster.connection import Connection, path_to
 from index_tools.backends.cluster.mapping import (
     ASIDE_KEY,
+    ID_COPY_KEY,
     columns_mapping,
     read_catalogue,
     server_guesses,
@@ -71,11 +72,12 @@ def _action(entry: Entry, misfits: list[str]) -> Action:
     if entry.version:
         target["if_seq_no"], target["if_primary_term"] = entry.version
     head = orjson.dumps({"index": target})
+    reserved: Json = {**entry.streams, ID_COPY_KEY: entry.id}
     if misfits or not entry.source:
         source = dict(entry.source)
         aside = {key: source.pop(key) for key in misfits}
         # As text, because a server checks the keys even of an object that it does not index.
-        reserved = {**entry.streams, ASIDE_KEY: encode(aside).decode()}
+        reserved[ASIDE_KEY] = encode(aside).decode()
         return Action(entry.id, b"%b\n%b\n" % (head, encode({**source, STREAMS_KEY: reserved})))
-    streams = orjson.dumps(entry.streams)
+    streams = orjson.dumps(reserved)
     return Action(entry.id, b"%b\n%b,%b%b}\n" % (head, entry.encoded[:-1], _RESERVED, streams))

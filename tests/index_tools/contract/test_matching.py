@@ -134,5 +134,6 @@ def test_another_schema_can_be_tried_without_storing_it(articles):
 def test_a_query_of_5000_characters(scratch, match):
     text = "".join(chr(0x4E00 + number * 7 % 9000) for number in range(5000))
     scratch.add([{"id": "long", "text": text}, {"id": "half", "text": text[:2500]}])
-    found = set(ids(scratch.search(text, match=match))) & {"long", "half"}
-    assert found == ({"long", "half"} if match == "any" else {"long"})
+    found = ids(scratch.search(text, match=match))
+    assert found[0] == "long"
+    assert ("half" in found) == (match == "any")

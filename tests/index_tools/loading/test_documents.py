@@ -92,3 +92,7 @@ def test_the_limit_on_size_counts_bytes():
 
 def test_a_lone_string_is_one_id():
     assert (checked_ids("12"), checked_ids([1, "1", 2.0])) == (["12"], ["1", "2"])
+    assert checked_ids(np.int64(7)) == checked_ids(7.0) == ["7"]
+    for wrong in (None, b"12"):
+        with pytest.raises(InputError, match="cannot name a document"):
+            checked_ids(wrong)

@@ -6,7 +6,7 @@ from analyzer import InputError
 from index_tools import SearchIndex, ServerError, UnusableIndexError
 from tests.support.indexes import ids, indexes_named, numbered, rest
 
-SETTINGS = {"number_of_shards": 2, "index": {"number_of_replicas": 0}, "codec": "default"}
+SETTINGS = {"number_of_shards": 2, "index": {"number_of_replicas": 0}, "codec": "best_compression"}
 MAPPINGS = {
     "_meta": {"owner": "shop"},
     "properties": {
@@ -35,7 +35,10 @@ def test_settings_and_mappings_are_kept_through_changes_and_replacements(
         (found,) = rest(location["url"], "GET", f"/{name}-shop").values()
         settings = found["settings"]["index"]
         kept = [settings[key] for key in ("number_of_shards", "number_of_replicas", "codec")]
-        assert (kept, found["mappings"]["_meta"]["owner"]) == (["2", "0", "default"], "shop")
+        assert (kept, found["mappings"]["_meta"]["owner"]) == (
+            ["2", "0", "best_compression"],
+            "shop",
+        )
 
 
 def test_a_strict_mapping_stays_strict(make_index):

@@ -79,7 +79,9 @@ def test_dropping_leaves_a_users_own_files(goods):
     assert [path.name for path in goods.iterdir()] == ["notes.txt"]
 
 
-def test_a_clusters_options_are_refused(tmp_path):
+def test_options_that_are_refused_leave_nothing_behind(tmp_path):
     with pytest.raises(InputError, match="for a cluster"):
         SearchIndex.create("goods", "text", path=tmp_path, settings={"number_of_shards": 2})
+    with pytest.raises(InputError, match="give a Schema"):
+        SearchIndex.create("goods", schema="goods.toml", path=tmp_path)
     assert not list(tmp_path.iterdir())
