@@ -8,6 +8,7 @@ from analyzer import Analyzer
 from index_tools import Schema
 from index_tools.querying.matching import MATCHES
 from index_tools.schema import interpreter_of
+from tests.support.indexes import rest
 from tests.support.searching import found
 
 # Without traditional forms, which would fold to others of the list.
@@ -67,6 +68,30 @@ def test_a_query_of_5000_characters(make_index, count):
     # Plain DSL cannot check candidates, so it asks for more, never for less.
     [strict] = index._backend.rank([interpreter_of(index.schema).plan(QUERY, "all")], 10)
     assert [hit.id for hit in strict.found] == ["0"]
+
+
+@pytest.mark.parametrize("count", [1, 7])
+def test_opensearch_takes_the_longest_queries(opensearch_url, name, count):
+    """It enforces the limit, which Elasticsearch raises with its heap."""
+    rules = [",".join(CHARACTERS[n::150]) for n in range(150)]
+    schema = Schema(fields(count), synonyms=rules, bigrams=True, pinyin=True)
+    long_queries = (QUERY, "".join(CHARACTERS[:5000]))
+
+    def count_hits(query):
+        return rest(opensearch_url, "POST", f"/{name}/_count", {"query": query})
+
+    rest(opensearch_url, "PUT", f"/{name}", {"mappings": schema.mapping()})
+    try:
+        document = schema.add_streams({"f0": long_queries})
+        rest(opensearch_url, "POST", f"/{name}/_doc?refresh", document)
+        assert "1024" in str(count_hits({"match": {"_qieci.characters_f0": QUERY}})["error"])
+        own = [{"term": {"f0": f"x{n}"}} for n in range(100)]
+        for match in MATCHES:
+            for query in long_queries:
+                reply = count_hits({"bool": {"must": schema.query(query, match), "must_not": own}})
+                assert reply.get("count") == 1, (match, reply)
+    finally:
+        rest(opensearch_url, "DELETE", f"/{name}")
 
 
 def test_a_query_that_fits_never_scans():
