@@ -9,6 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from analyzer import Analyzer
 from index_tools.service import analysis, shapes
+from index_tools.service.recent import RecentSchemas
 from index_tools.service.replies import Json
 from index_tools.service.shelf import Shelf
 
@@ -19,13 +20,14 @@ _SHORT_TEXT = 500
 def add_api(app: FastAPI, shelf: Shelf, analyzer: Analyzer) -> None:
     """FastAPI runs a plain `def` in a thread, so that waiting for a cluster holds up nobody."""
     state = {"status": "ok", "version": version("qieci"), "engine": analyzer.engine}
+    schemas = RecentSchemas(shelf)
 
     @app.post("/analyze", response_model=shapes.Tokens)
     async def analyze(body: shapes.AnalyzeRequest) -> Json:
         """Cut a text. The reply has the shape of Elasticsearch's `_analyze`."""
         name, chosen, mode = body.index, analyzer, body.mode
         if name is not None:
-            schema = shelf.recent_schema(name) or await run_in_threadpool(shelf.schema, name)
+            schema = await schemas.get(name)
             chosen, mode = schema.analyzer, mode or schema.mode
 
         def cut() -> Json:

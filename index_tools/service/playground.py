@@ -42,7 +42,8 @@ def add_playground(app: FastAPI, shelf: Shelf, analyzer: Analyzer) -> None:
 
     @app.post("/playground/cut", include_in_schema=False)
     def cut(body: TextRequest) -> Json:
-        chosen = analyzer if body.index is None else shelf.schema(body.index).analyzer
+        name = body.index
+        chosen = analyzer if name is None else shelf.ask(name, lambda index: index.analyzer)
         graph = graph_svg(word_graph(chosen, body.text))
         modes = {
             mode: [token._asdict() for token in chosen.tokens(body.text, mode)] for mode in MODES

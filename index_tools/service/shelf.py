@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from index_tools.backends.location import Location
 from index_tools.errors import MissingIndexError
 from index_tools.index import SearchIndex
-from index_tools.schema import Schema
-
-RECENT_SECONDS = 0.1
 
 T = TypeVar("T")
 
@@ -24,7 +20,6 @@ class Shelf:
         self._where = where
         self._only = sorted(set(only))
         self._open: dict[str, SearchIndex] = {}
-        self._schemas: dict[str, tuple[Schema, float]] = {}  # each with when it stops being recent
 
     def names(self) -> list[str]:
         return self._only or Location.of(**self._where).names()
@@ -48,18 +43,6 @@ class Shelf:
             self._forget(name)
             raise missing from None
 
-    def schema(self, name: str) -> Schema:
-        """As stored now, which may mean waiting for a disk or a cluster."""
-        until = time.monotonic() + RECENT_SECONDS
-        schema = self.ask(name, lambda index: index.schema)
-        self._schemas[name] = schema, until
-        return schema
-
-    def recent_schema(self, name: str) -> Schema | None:
-        """What `schema` gave a moment ago, if anything. It never waits."""
-        schema, until = self._schemas.get(name, (None, 0.0))
-        return schema if time.monotonic() < until else None
-
     def close(self) -> None:
         for name in list(self._open):
             self._forget(name)
@@ -74,6 +57,5 @@ class Shelf:
         return index
 
     def _forget(self, name: str) -> None:
-        self._schemas.pop(name, None)
         if (index := self._open.pop(name, None)) is not None:
             index.close()
