@@ -64,7 +64,7 @@ class Tuning(NamedTuple):
     def conclusion(self) -> str:
         if not self.changes:
             return "No other setting did better: keep the present ones."
-        gain = f"{self.gain.difference:+.3f} ({self.gain.interval}, p {self.gain.shown_p})"
+        gain = f"{self.gain.difference:+.3f} ({self.gain.interval}, p: {self.gain.shown_p})"
         return {
             "better": f"The gain holds on the held-out queries: {gain}.",
             "worse": f"The choice does worse on the held-out queries: {gain}.",

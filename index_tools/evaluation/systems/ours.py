@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 
 from analyzer.text.units import BREAK
 from index_tools.backends.protocol import Json, Page
 from index_tools.evaluation.systems.protocol import Ask, Cut
+from index_tools.evaluation.systems.specs import NO_WEIGHTS
 from index_tools.index import SearchIndex
 from index_tools.querying.plan import AllOf, Ids, Plan
 from index_tools.schema import Schema, interpreter_of
@@ -20,7 +22,8 @@ class OurSystem:
         self.matches: tuple[str, ...] = ("all", "phrase") if self.schema.ranking.words else ()
 
     def search(self, asks: Sequence[Ask], size: int, count: bool = False) -> list[Page]:
-        return self.index._backend.rank([self._plan(ask) for ask in asks], size, count)
+        schema = self.schema if size else self._unranked
+        return self.index._backend.rank([self._plan(schema, ask) for ask in asks], size, count)
 
     def existing(self, ids: Sequence[str]) -> set[str]:
         return self.index._backend.existing(ids)
@@ -46,6 +49,11 @@ class OurSystem:
             for stored in self.index._backend.get(list(ids))
         }
 
-    def _plan(self, ask: Ask) -> Plan:
-        plan = self.index._plan(self.schema, ask.query, ask.match, ask.filters)
+    @cached_property
+    def _unranked(self) -> Schema:
+        """Finds the same documents with far smaller requests, for when they are only counted."""
+        return self.schema.replace(ranking=NO_WEIGHTS)
+
+    def _plan(self, schema: Schema, ask: Ask) -> Plan:
+        plan = self.index._plan(schema, ask.query, ask.match, ask.filters)
         return AllOf((plan, Ids(tuple(ask.among)))) if ask.among else plan

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, Protocol, runtime_checkable
 
 from analyzer import InputError
@@ -14,7 +15,7 @@ from index_tools.evaluation.progress import Advance
 from index_tools.evaluation.runs import DEPTH, Run, rank
 from index_tools.querying.filters import Filters
 
-_BATCH = 400
+_BATCH = 100
 
 
 class Ask(NamedTuple):
@@ -58,13 +59,21 @@ def ask_all(
     system: System, asks: Mapping[str, Ask], size: int, advance: Advance, count: bool = False
 ) -> Iterator[tuple[str, Page]]:
     """Each query id with its page. A failed query stops it all, and is named."""
-    for batch in chunks(list(asks), _BATCH):
+
+    def search(batch: list[str]) -> list[Page]:
         try:
-            pages = system.search([asks[query] for query in batch], size, count)
+            return system.search([asks[query] for query in batch], size, count)
         except (InputError, ServerError):
-            pages = [ask_alone(system, query, asks[query], size, count) for query in batch]
-        yield from zip(batch, pages, strict=True)
-        advance(len(batch))
+            return [ask_alone(system, query, asks[query], size, count) for query in batch]
+
+    batches = list(chunks(list(asks), _BATCH))
+    pool = ThreadPoolExecutor(2)  # one batch is planned while the server works on the other
+    try:
+        for batch, pages in zip(batches, pool.map(search, batches), strict=True):
+            yield from zip(batch, pages, strict=True)
+            advance(len(batch))
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def ask_alone(system: System, query: str, ask: Ask, size: int, count: bool = False) -> Page:

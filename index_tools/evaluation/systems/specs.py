@@ -30,10 +30,9 @@ _KEYS = ("name", "index", "template", "run", *_OF_A_SCHEMA)
 _SWITCH = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False}
 _NUMBER = re.compile(r"[-+]?\d*\.?\d+")
 
+NO_WEIGHTS = Ranking(**dict.fromkeys(_WEIGHTS, 0.0))
 # Plain BM25, as a `match` query on a field of the `standard` analyzer would score it.
-CHARACTERS_ALONE = Ranking(
-    **dict.fromkeys(_WEIGHTS, 0.0) | dict.fromkeys(("characters", "question_words", "repeats"), 1.0)
-)
+CHARACTERS_ALONE = dataclasses.replace(NO_WEIGHTS, characters=1.0, question_words=1.0, repeats=1.0)
 
 
 @dataclass(frozen=True)

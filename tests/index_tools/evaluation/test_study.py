@@ -85,6 +85,13 @@ def test_sets_and_misses_are_exact_past_the_depth_of_a_run(make_index):
     assert system["cannot_find"] == [{"query": "牛奶", "id": "other"}]
 
 
+def test_whole_sets_count_what_synonyms_and_pinyin_find(make_index):
+    documents = [{"id": 1, "text": "西红柿"}, {"id": 2, "text": "银行"}]
+    index = make_index(documents, synonyms=["番茄,西红柿"], pinyin=True)
+    (system,) = evaluate({"番茄": [1], "yinhang": [2]}, index).to_json()["systems"]
+    assert system["sets"]["all"] == {"recall": 1, "precision": 1}
+
+
 def test_a_live_index_is_not_reloaded_for_other_weights(capsys, make_index, location, monkeypatch):
     index = make_index(demo.documents())
     monkeypatch.setattr(bench.Bench, "_build", None)
