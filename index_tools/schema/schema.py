@@ -123,14 +123,6 @@ class Schema:
     def __repr__(self) -> str:
         return f"Schema({[str(field) for field in self.fields]!r}, id_field={self.id_field!r})"
 
-    # TEMPORARY, until the callers have moved to cutter_of and interpreter_of.
-    def __getattr__(self, name: str) -> Any:
-        if name in ("plan", "request", "containing", "highlighter"):
-            return getattr(self._interpreter, name)
-        if name in ("streams", "stream_keys"):
-            return getattr(self._cutter, name.replace("streams", "cut"))
-        raise AttributeError(name)
-
     def to_json(self) -> dict[str, Any]:
         """The small part of the schema: all but the analyser, synonyms and stop words."""
         return {

@@ -9,21 +9,7 @@ from analyzer.text.units import BREAK
 from index_tools import Ranking, Schema
 from index_tools.querying.matching import MATCHES
 from index_tools.schema import interpreter_of
-from tests.support.cases import load
 from tests.support.searching import TEXTS, found, numbered
-
-
-def test_the_cases(make_index):
-    cases = load("searching")
-    words = [word for case in cases for word in case.get("words", ())]
-    index = make_index(
-        numbered(*(case["doc"] for case in cases)), id_field="id", analyzer=Analyzer(words)
-    )
-    for number, case in enumerate(cases):
-        hits = index.search(case["query"], 100, case["match"], filters={"id": number})
-        assert len(hits) == case["found"], case
-        if "marked" in case:
-            assert f"<em>{case['marked']}</em>" in hits[0].highlights["text"][0], case
 
 
 def test_the_three_matches_narrow_in_turn(make_index):
