@@ -39,7 +39,7 @@ WEIGHTS = {
     "opens with a function word": -1.15,
     "closes with a single": 0.04,
     "closes with a suffix": 0.07,
-    "closes with a function word": -0.8
+    "closes with a function word": -0.8,
 }
 
 

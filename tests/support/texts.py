@@ -1,5 +1,7 @@
 """Generated text that is dense in what the stages treat specially."""
 
+import random
+
 from hypothesis import strategies as st
 
 from analyzer import Folding
@@ -34,8 +36,11 @@ def fits(word):
 
 
 def posts_about(word):
-    """Sixty different sentences that hold the word, and filler that does not."""
-    before = ["我们喜欢", "商店出售", "妈妈买了", "今天没有", "大家讨论", "记者发现"]
-    after = ["", "很好", "价格", "以后", "问题", "已经", "非常", "能够", "图片", "生产"]
-    filler = [f"{start}{number}种{end}" for start in before for end in after for number in range(99)]
-    return [f"{start}{word}{end}。" for start in before for end in after] + filler
+    """Sixty different sentences that hold the word, among many that do not."""
+    chance = random.Random(0)
+    common = "我们 喜欢 商店 出售 今天 没有 大家 讨论 记者 发现 价格 以后 问题 已经 非常 能够"
+
+    def some_words():
+        return "".join(chance.choices(common.split(), k=4))
+
+    return [f"{some_words()}{middle}{some_words()}。" for middle in [word] * 60 + [""] * 3000]

@@ -9,7 +9,7 @@ from operator import attrgetter
 
 import jieba as real
 import jieba.analyse
-import jieba.posseg  # noqa: F401
+import jieba.posseg
 import pytest
 
 from analyzer import InputError
