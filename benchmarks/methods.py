@@ -8,7 +8,6 @@ research only: do not publish them.
 
 from __future__ import annotations
 
-import argparse
 import json
 import sys
 import tempfile
@@ -17,8 +16,8 @@ from pathlib import Path
 
 from analyzer import Analyzer, Score, score, score_tags, train
 from analyzer.methods.catalogue import LEXICON_METHODS, METHODS
+from benchmarks.common import data_folder, markdown, parser
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 TAGGERS = {"tagger": "tagger", "joint": "neural"}
 SPEED_RUNS = 3
 
@@ -80,20 +79,15 @@ def shares(result: Score) -> list[str]:
 
 def print_table(quality: str, rows: list[list[str]]) -> None:
     header = ["Method", quality, "Unknown", "M chars/s", "MB", "Training, CPU s (wall)"]
-    for row in [header, ["---", *["---:"] * (len(header) - 1)], *rows]:
-        print(f"| {' | '.join(row)} |")
-    print(flush=True)
+    print(markdown(header, rows), flush=True)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Train and score every method on PKU.")
-    parser.add_argument("--data", type=Path, default=DATA, help="holds segmentation/pku")
-    parser.add_argument("--models", type=Path, help="keep the models here, and reuse them")
-    parser.add_argument("--skip", action="append", default=[], choices=[*METHODS, *TAGGERS])
-    arguments = parser.parse_args()
-    pku = arguments.data / "segmentation" / "pku"
-    if not pku.is_dir():
-        parser.error(f"{pku} is missing: name the folder of corpora with --data")
+    options = parser(__doc__)
+    options.add_argument("--models", type=Path, help="keep the models here, and reuse them")
+    options.add_argument("--skip", action="append", default=[], choices=[*METHODS, *TAGGERS])
+    arguments = options.parse_args()
+    pku = data_folder(arguments, "segmentation") / "pku"
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.models or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)

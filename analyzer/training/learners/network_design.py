@@ -70,6 +70,11 @@ def _pretrained(source: str) -> tuple[dict[str, Any], dict[str, torch.Tensor]]:
         )
     config = {name: getattr(bert.config, name) for name in BERT_SHAPE}
     most = min(_MOST_PIECE, bert.config.max_position_embeddings - 2)  # less [CLS] and [SEP]
-    design = {"encoder": "bert", "config": config, "tokens": tokens, "special_tokens": special}
-    design["piece_sizes"] = (min(_LEAST_PIECE, most), most)
+    design = {
+        "encoder": "bert",
+        "config": config,
+        "tokens": tokens,
+        "special_tokens": special,
+        "piece_sizes": (min(_LEAST_PIECE, most), most),
+    }
     return design, {f"encoder.bert.{name}": one for name, one in bert.state_dict().items()}

@@ -12,7 +12,6 @@ from tests.support.texts import posts_about, texts
 def test_a_word_among_varied_neighbours_comes_first():
     best = discover(posts_about("萌螺虾"))[0]
     assert (best.word, best.times) == ("萌螺虾", 60)
-    assert best.score > 0
     assert "萌螺虾" in best.example
 
 

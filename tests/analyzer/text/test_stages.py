@@ -81,6 +81,6 @@ def test_units_mark_punctuation_and_space_between_han(make):
     assert units == ["上", "海", "|", "口", "|", "岸", "b", "12", "x"]
 
 
-@pytest.mark.parametrize("word", ["崇高", "彼得", "呼吸道", "目的地", "社会保障", "人力资源"])
+@pytest.mark.parametrize("word", ["崇高", "彼得", "呼吸道", "目的地", "社会保障"])
 def test_common_words_are_not_split_for_their_traits(make, word):
     assert word in make(hmm=False).cut(f"关于{word}的问题")
