@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from analyzer import InputError
 from analyzer.reading.lines import read_lines
+from analyzer.reading.source import source_suffix
+from analyzer.reading.workbooks import WORKBOOK_SUFFIXES
 from index_tools.querying.synonyms import MAX_ENTRY_LENGTH, parse_rule
 
 FilePath = str | os.PathLike[str]
@@ -60,6 +62,8 @@ def _read(
 
 def _lines(listed: Listed, encoding: str | None, noun: str) -> Iterator[tuple[str, int, str]]:
     if isinstance(listed, str | os.PathLike):
+        if source_suffix(listed) in WORKBOOK_SUFFIXES:
+            raise InputError(f"{os.fspath(listed)} is a workbook: save its sheet as CSV.")
         origin = f"{os.fspath(listed)}, line"
         for number, line in enumerate(read_lines(listed, encoding), 1):
             yield origin, number, line.strip()

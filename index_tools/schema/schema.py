@@ -105,10 +105,12 @@ class Schema:
         return {"properties": {STREAMS_KEY: {"dynamic": False, "properties": streams}}}
 
     def add_streams(self, document: Mapping[str, Any]) -> dict[str, Any]:
-        """A copy of the document with its streams, ready to be indexed."""
-        if not isinstance(document, Mapping):
-            raise InputError(f"A document is a dict, not {type(document).__name__}.")
-        return {**document, STREAMS_KEY: self._cutter.cut([document])[0]}
+        """A copy of the document with its streams, to index or to send as a partial update."""
+        _check_document(document)
+        # An update keeps the keys that it leaves out, so an emptied field needs empty streams.
+        stated = [field for field in self.fields if field.is_set_by(document)]
+        empty = {field.stream(kind): "" for field in stated for kind in self._cutter.kinds}
+        return {**document, STREAMS_KEY: empty | self._cutter.cut([document])[0]}
 
     def query(
         self, query: str, match: str = "any", filters: Filters | None = None
@@ -118,6 +120,7 @@ class Schema:
 
     def highlight(self, source: Mapping[str, Any], query: str, match: str = "any") -> Highlights:
         """A hit's fragments by field, HTML-escaped, with matches in `<em>`."""
+        _check_document(source)
         return self._interpreter.highlighter(query, match)(source)
 
     def __repr__(self) -> str:
@@ -167,6 +170,11 @@ class Schema:
     @cached_property
     def _interpreter(self) -> Interpreter:
         return Interpreter(self._cutter, self.ranking, self.synonyms, self.stop_words)
+
+
+def _check_document(document: object) -> None:
+    if not isinstance(document, Mapping):
+        raise InputError(f"A document is a dict, not {type(document).__name__}.")
 
 
 # Functions rather than properties, which would make these two classes part of the public interface.

@@ -37,10 +37,14 @@ class StreamCutter:
     pinyin: bool
 
     @cached_property
+    def kinds(self) -> tuple[str, ...]:
+        """The streams that each field has."""
+        return (CHARACTERS, WORDS) + (BIGRAMS,) * self.bigrams + (PINYIN, INITIALS) * self.pinyin
+
+    @cached_property
     def stream_keys(self) -> dict[str, bool]:
         """Each stream's key, and whether it is indexed with positions."""
-        kinds = (CHARACTERS, WORDS) + (BIGRAMS,) * self.bigrams + (PINYIN, INITIALS) * self.pinyin
-        return {f.stream(kind): kind in WITH_POSITIONS for f in self.fields for kind in kinds}
+        return {f.stream(kind): kind in WITH_POSITIONS for f in self.fields for kind in self.kinds}
 
     def cut(self, documents: Sequence[Mapping[str, object]]) -> list[dict[str, str]]:
         """Each document's streams by key. A field without text has none."""

@@ -43,6 +43,13 @@ class Field:
             return [value]
         return [text for found in values_at(document, self.name) for text in _texts(found)]
 
+    def is_set_by(self, update: Mapping[str, object]) -> bool:
+        """Whether a partial update replaces the field. It merges objects, and nothing else."""
+        above = (self.name[:dot] for dot, character in enumerate(self.name) if character == ".")
+        return bool(list(values_at(update, self.name))) or any(
+            not isinstance(value, Mapping) for path in above for value in values_at(update, path)
+        )
+
 
 def parse_fields(fields: str | Iterable[str | Field]) -> tuple[Field, ...]:
     """Read `title` and `title^2`."""

@@ -37,6 +37,40 @@ def test_an_index_of_ones_own(server_url, name):
     ]
 
 
+def test_a_partial_update_leaves_the_streams_of_the_new_text(server_url, name):
+    schema = Schema(["title", "about.note"])
+    before = {"title": "番茄", "about": {"note": "面包"}}
+    updates = [
+        ({"stock": 1, "about": {"other": "牛奶"}}, "番茄面包"),
+        ({"title": "牛奶"}, "牛奶面包"),
+        ({"title": "", "about": {"note": "牛奶"}}, "牛奶"),
+        ({"title": None, "about": {"note": []}}, ""),
+        ({"about": None}, "番茄"),
+        ({"about": [{"other": "牛奶"}]}, "番茄"),
+    ]
+    actions = []
+    for id, (update, _) in enumerate(updates):
+        actions.append({"_id": id, "_source": schema.add_streams(before)})
+        actions.append({"_id": id, "_op_type": "update", "doc": schema.add_streams(update)})
+    with Elasticsearch(server_url) as client:
+        client.indices.create(index=name, mappings=schema.mapping())
+        try:
+            helpers.bulk(client, actions, index=name, refresh=True)
+            for word in ("番茄", "面包", "牛奶"):
+                hits = client.search(index=name, query=schema.query(word))["hits"]["hits"]
+                holding = {str(id) for id, (_, text) in enumerate(updates) if word in text}
+                assert {hit["_id"] for hit in hits} == holding
+        finally:
+            client.indices.delete(index=name)
+
+
+def test_what_is_not_a_document_is_refused():
+    with pytest.raises(InputError, match="not str"):
+        Schema("a").add_streams("甲")
+    with pytest.raises(InputError, match="not NoneType"):
+        Schema("a").highlight(None, "甲")
+
+
 def test_only_streams_that_serve_phrases_have_positions():
     streams = Schema("a", bigrams=True).mapping()["properties"]["_qieci"]["properties"]
     assert {key: field["index_options"] for key, field in streams.items()} == {
@@ -103,6 +137,7 @@ def test_unreadable_records_are_refused(schema, change, message):
         ({"synonyms": {"甲": "乙"}}, "commas"),
         ({"stop_words": ["\ud800"]}, "surrogate"),
         ({"stop_words": ["的，了，和"]}, "one stop word a line"),
+        ({"synonyms": "rules.xlsx"}, "as CSV"),
         ({"stop_words": None}, "list"),
         ({"stop_words": "no-such-file.txt"}, "no-such-file"),
     ],
