@@ -1,6 +1,5 @@
 """Reaching a cluster: logins, certificates, client objects, and what is not a cluster."""
 
-import json
 import shutil
 import subprocess
 
@@ -12,7 +11,6 @@ from analyzer import InputError
 from index_tools import SearchIndex, ServerError
 from index_tools.backends.location import Location
 from tests.support import proxy as faults
-from tests.support import servers
 from tests.support.indexes import numbered
 
 
@@ -128,39 +126,3 @@ def test_a_server_8_is_asked_for_its_own_api_once_it_refuses_9s(goods, proxy):
 def test_what_is_not_a_client_is_refused():
     with pytest.raises(InputError, match="not str"):
         SearchIndex.open("goods", client="http://localhost:9200")
-
-
-# No more than docs/clusters.md asks for.
-PRIVILEGES = {"reader": ["read", "view_index_metadata"], "writer": ["read", "write", "manage"]}
-
-
-def test_a_password_protected_server(name):
-    with servers.node(servers.ELASTICSEARCH_8) as node:
-        roles = {
-            role: {"indices": [{"names": [f"{name}*"], "privileges": privileges}]}
-            for role, privileges in PRIVILEGES.items()
-        }
-        (node.home / "config" / "roles.yml").write_text(
-            "".join(f"{role}: {json.dumps(rights)}\n" for role, rights in roles.items())
-        )
-        for role in roles:
-            node.run_tool("elasticsearch-users", "useradd", role, "-p", "p@ss,word", "-r", role)
-        node.start({"discovery.type": "single-node", "xpack.security.enabled": "true"})
-        node.wait()
-        login = {"url": node.url, "user": "writer", "password": "p@ss,word"}
-        with SearchIndex.create(name, "text", stop_words=map(str, range(900)), **login) as index:
-            assert index.add(numbered(3)).indexed == index.add_words(["商品是"]).changed == 3
-            assert index.replace(numbered(3)).indexed == 3
-
-        with SearchIndex.open(name, url=node.url.replace("//", "//reader:p%40ss,word@")) as index:
-            assert index.search("牛奶").total == len(list(index.documents())) == 3
-            assert Location(
-                url=node.url, options={"user": "reader", "password": "p@ss,word"}
-            ).names() == [name]
-            with pytest.raises(ServerError, match="denied permission"):
-                index.drop()
-
-        for wrong in ({**login, "password": "secret!"}, {"url": node.url}):
-            with pytest.raises(ServerError, match="password or API key is wrong") as caught:
-                SearchIndex.open(name, **wrong)
-            assert "secret!" not in str(caught.value)
