@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import csv
+import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from analyzer import InputError
@@ -16,11 +18,14 @@ _FORMULA_START = re.compile(r"^(?=[\t\r\n]|[\s\x00-\x1f]*[-=+@＝＋－＠])")
 _FORMULA_INSIDE = re.compile(r"(?<=[;\t\r\n])(?=[ \"]*[-=+@])")
 
 
-def check_writable(*paths: Source | None) -> None:
-    """Before the work, not after it."""
+def check_writable(*paths: Source | None, inputs: Iterable[object] = ()) -> None:
+    """Before the work, not after it. Any of `inputs` that is a path must be left as it is."""
+    read = {Path(each).resolve() for each in inputs if isinstance(each, str | os.PathLike)}
     for path in (Path(path) for path in paths if path):
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"{path}: cannot be written; name a file in a folder that exists")
+        if path.resolve() in read:
+            raise InputError(f"{path}: is read by this command; name another file to write")
 
 
 def write_runs(path: Source, results: Results) -> None:

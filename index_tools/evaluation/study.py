@@ -66,7 +66,7 @@ def evaluate(
     takes what `--compare` takes; `run` and `html` are files to write. The other keywords, those
     of `SearchIndex.open`, say where temporary indexes are built and where others are found.
     """
-    check_writable(run, html)
+    check_writable(run, html, inputs=[judgements, queries])
     specs = [parse_spec(text) for text in ([compare] if isinstance(compare, str) else compare)]
     judged = read_judgements(judgements, queries, encoding)
     with Bench(where, encoding, one_count(progress)) as bench:

@@ -57,7 +57,7 @@ def command(
     from index_tools.evaluation.exports import check_writable
     from index_tools.evaluation.runs import write_run
 
-    check_writable(junit, run)
+    check_writable(junit, run, inputs=[file, baseline])
     suite = read_suite(file, encoding).on(index)
     if baseline or run:  # saving a run is how the file's own baseline is made or renewed
         suite = replace(suite, baseline=Path(baseline) if baseline else None)

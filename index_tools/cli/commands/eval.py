@@ -38,7 +38,7 @@ _MISSES_SHOWN = 20
 )
 @click.option("--quick", is_flag=True, help="Measure only the rankings.")
 @click.option("--run", metavar="FILE", help="Write the rankings as a TREC run.")
-@click.option("--qrels", metavar="FILE", help="Write the judgements as TREC qrels.")
+@click.option("--save-qrels", "qrels", metavar="FILE", help="Write the judgements as TREC qrels.")
 @click.option("--csv", metavar="FILE", help="Write each query's figures for a spreadsheet.")
 @click.option("--html", metavar="FILE", help="Write a report as one page.")
 @subject_options
@@ -80,7 +80,8 @@ def command(
 
     if not (judgements or by_self) or (by_self and judgements and not study.as_folder(judgements)):
         raise click.UsageError("Give either judgements or --self.")
-    exports.check_writable(run, qrels, csv, html)
+    inputs = [judgements, queries, template, baseline, *subject.documents]
+    exports.check_writable(run, qrels, csv, html, inputs=inputs)
     specs = [parse_spec(text) for text in compare]
     specs += [Spec("baseline", None, {"run": [baseline]})] if baseline else []
     judged = None

@@ -62,7 +62,7 @@ def test_temporary_indexes_go_on_failure_too(folder, location, leftovers, monkey
 
 def test_every_run_file_gives_trec_eval_the_figures_shown(capsys, tmp_path):
     systems = ["--compare", "characters", "--compare", "bigrams", "--compare", "jieba"]
-    files = ["--run", tmp_path / "x.run", "--qrels", tmp_path / "qrels"]
+    files = ["--run", tmp_path / "x.run", "--save-qrels", tmp_path / "qrels"]
     result = json.loads(qieci(capsys, "eval", demo.COLLECTION, *systems, *files, "--json").out)
     qrels = pytrec_eval.parse_qrel((tmp_path / "qrels").read_text().splitlines())
     evaluator = pytrec_eval.RelevanceEvaluator(qrels, {"ndcg_cut_10"})
@@ -139,6 +139,17 @@ def test_a_baseline_fails_a_regression_only(capsys, tmp_path):
     worse = ["eval", *GOODS[:-1], "brand", "--baseline", saved]
     assert "Regression: nDCG@10 fell" in qieci(capsys, *worse, code=1).err
     qieci(capsys, *worse, "--tolerance", 1)
+
+
+def test_an_input_is_never_written_over(capsys, tmp_path):
+    sheet = tmp_path / "judged.csv"
+    sheet.write_bytes(GOODS[0].read_bytes())
+    for options in (
+        [sheet, *GOODS[1:], "--csv", sheet],
+        [*GOODS, "--baseline", sheet, "--run", sheet],
+    ):
+        assert "is read by this command" in qieci(capsys, "eval", *options, code=2).err
+    assert sheet.read_bytes() == GOODS[0].read_bytes()
 
 
 def test_self_pieces_are_found_and_repeat(capsys, tmp_path):
