@@ -195,10 +195,7 @@ class EmbeddedBackend:
     def _shard(self) -> Shard:
         shard, folder = self._open_shard, self._folder / self._uid
         if shard is None or shard.folder != folder:
-            try:
-                shard = self._open_shard = Shard(folder)
-            except ValueError as error:
-                raise damaged(self, str(error)) from error
+            shard = self._open_shard = Shard(folder)
         return shard
 
     @contextmanager
@@ -209,6 +206,11 @@ class EmbeddedBackend:
         except (ValueError, FileNotFoundError) as error:
             if type(error) not in (ValueError, FileNotFoundError, json.JSONDecodeError):
                 raise
+            if "Failed to acquire Lockfile: IoError" in str(error):
+                raise UnusableIndexError(
+                    f"The {self} cannot be locked, which even a search needs: allow this user "
+                    "to write to its folder, or copy it to where they can."
+                ) from error
             raise damaged(self, str(error)) from error
 
     def _turn_to_write(self) -> AbstractContextManager[None]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 import tantivy
@@ -26,6 +27,7 @@ class EmbeddedWriter:
         # One indexing thread keeps pace with the one that feeds it, and keeps the input's order.
         self._writer = shard.index.writer(_HEAP_BYTES, num_threads=1)
         self._uncommitted = 0
+        self._broken = False
 
     def prepare(self, entries: Sequence[Entry]) -> Job:
         documents = [(entry.id, self._document(entry)) for entry in entries]
@@ -43,10 +45,11 @@ class EmbeddedWriter:
             self._uncommitted += 1
 
     def finish(self) -> None:
-        try:
-            self._commit()
-        finally:
-            self._writer.wait_merging_threads()
+        with self._saving():
+            try:
+                self._commit()
+            finally:
+                self._writer.wait_merging_threads()
 
     def _document(self, entry: Entry) -> tantivy.Document:
         document = tantivy.Document()
@@ -60,14 +63,27 @@ class EmbeddedWriter:
         return document
 
     def _write(self, documents: list[tuple[str, tantivy.Document]]) -> dict[int, Refusal]:
-        for id, document in documents:
-            self.delete([id])
-            self._writer.add_document(document)
-        if self._uncommitted >= _DOCUMENTS_PER_COMMIT:
-            self._commit()
+        with self._saving():
+            for id, document in documents:
+                self.delete([id])
+                self._writer.add_document(document)
+            if self._uncommitted >= _DOCUMENTS_PER_COMMIT:
+                self._commit()
         return {}
 
+    @contextmanager
+    def _saving(self) -> Iterator[None]:
+        """tantivy reports a full disk as ValueError, and may have lost documents by then."""
+        try:
+            yield
+        except ValueError as error:
+            self._broken = True
+            raise OSError(
+                f"Cannot write to {self._shard.folder}: {error} The index is as it was at its "
+                "last commit. Check that the disk has room, and run this again."
+            ) from error
+
     def _commit(self) -> None:
-        if self._uncommitted:
+        if self._uncommitted and not self._broken:
             self._writer.commit()
             self._uncommitted = 0

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from index_tools import SearchIndex, ServerError
+from index_tools.backends.cluster import bulk
 from index_tools.backends.location import Location
 from tests.support import servers
 from tests.support.indexes import numbered
@@ -62,9 +63,12 @@ def test_a_wrong_password_says_so(url, name, login):
     assert "secret!" not in str(caught.value)
 
 
-def test_a_real_413_and_a_real_429(index):
+def test_a_real_413_and_a_real_429(index, monkeypatch):
+    statuses, may_pass = set(), bulk._may_pass
+    monkeypatch.setattr(bulk, "_may_pass", lambda status: statuses.add(status) or may_pass(status))
     giant = {"id": "giant", "text": "奶" * 1_000_000}
     report = index.add([*numbered(9000), giant])
     assert (report.indexed, index.count()) == (9000, 9000)
+    assert statuses >= {413, 429}
     (failure,) = report.failures
     assert (failure.id, "http.max_content_length" in failure.reason) == ("giant", True)

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -66,6 +69,35 @@ def test_a_record_that_cannot_be_used(goods, change, message):
     (goods / "qieci.json").write_text(json.dumps(record | change))
     with pytest.raises(UnusableIndexError, match=message):
         SearchIndex.open("goods", path=goods.parent)
+
+
+WITH_LITTLE_ROOM = """
+import resource, sys
+from index_tools.cli.main import main
+
+resource.setrlimit(resource.RLIMIT_FSIZE, (10_000, 10_000))
+sys.exit(main())
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="limits the size of files")
+def test_a_full_disk_is_named_and_spoils_nothing(goods):
+    arguments = ["index", "goods", "-", "--data-dir", goods.parent]
+    lines = "".join(f"{json.dumps(document)}\n" for document in numbered(9000))
+    command = [sys.executable, "-B", "-c", WITH_LITTLE_ROOM, *arguments]
+    done = subprocess.run(command, input=lines, capture_output=True, text=True)
+    assert (done.returncode, "Check that the disk has room" in done.stderr) == (2, True), done
+    with SearchIndex.open("goods", path=goods.parent) as index:
+        assert index.search("牛奶").total == 3
+        assert index.add(numbered(5)).indexed == index.count() == 5
+
+
+def test_a_folder_that_cannot_be_locked_is_not_called_damaged(goods):
+    (lock,) = goods.glob("*/segments/.tantivy-meta.lock")
+    lock.unlink()
+    lock.mkdir()  # unlike a permission, this stops root too
+    with pytest.raises(UnusableIndexError, match="allow this user to write"):
+        SearchIndex.open("goods", path=goods.parent).search("奶")
 
 
 def test_a_folder_can_be_moved_and_renamed(goods):
