@@ -8,6 +8,7 @@ from typing import Any
 from index_tools.querying.plan import (
     AllOf,
     AnyOf,
+    BestOf,
     Boost,
     Constant,
     Ids,
@@ -39,6 +40,9 @@ def to_dsl(plan: Plan, boost: float = 1.0) -> Dsl:
             return to_dsl(inner, boost * weight)
         case AnyOf(plans):
             return {"bool": {"should": [to_dsl(inner, boost) for inner in plans]}}
+        case BestOf(plans, share):
+            queries = [to_dsl(inner, boost) for inner in plans]
+            return {"dis_max": {"queries": queries, "tie_breaker": share}}
         case AllOf(required, optional):
             occurrences = {
                 "must": [to_dsl(inner, boost) for inner in required if _scores(inner)],

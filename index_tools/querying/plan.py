@@ -52,6 +52,14 @@ class AnyOf:
 
 
 @dataclass(frozen=True, slots=True)
+class BestOf:
+    """One or more of the plans. Scores the best that matches, plus `share` of the others."""
+
+    plans: tuple[Plan, ...]
+    share: float
+
+
+@dataclass(frozen=True, slots=True)
 class Boost:
     """What `plan` matches, its score multiplied by a positive weight."""
 
@@ -98,7 +106,20 @@ class Nothing:
     """No document."""
 
 
-Plan = Terms | TermSet | Phrase | AllOf | AnyOf | Boost | Constant | OneOf | Range | Ids | Nothing
+Plan = (
+    Terms
+    | TermSet
+    | Phrase
+    | AllOf
+    | AnyOf
+    | BestOf
+    | Boost
+    | Constant
+    | OneOf
+    | Range
+    | Ids
+    | Nothing
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +148,12 @@ def any_of(plans: Iterable[Plan]) -> Plan:
     return kept[0] if len(kept) == 1 else AnyOf(tuple(kept))
 
 
+def best_of(plans: Iterable[Plan], share: float) -> Plan:
+    """`BestOf`, where there is a choice."""
+    kept = tuple(plan for plan in plans if not isinstance(plan, Nothing))
+    return BestOf(kept, share) if len(kept) > 1 else any_of(kept)
+
+
 def all_of(required: Iterable[Plan], optional: Iterable[Plan] = ()) -> Plan:
     """`AllOf`, without needless nesting."""
     needed = tuple(required)
@@ -148,7 +175,7 @@ def clauses(plan: Plan) -> int:
             return len(terms)
         case AllOf(required, optional):
             return sum(map(clauses, required + optional))
-        case AnyOf(plans):
+        case AnyOf(plans) | BestOf(plans, _):
             return sum(map(clauses, plans))
         case Boost(inner, _) | Constant(inner, _):
             return clauses(inner)
