@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
+from threading import Lock
 
 import tantivy
 from tantivy import DocAddress, Query
@@ -32,6 +33,7 @@ class Shard:
         self.index = tantivy.Index.open(str(folder / _SEGMENTS))
         self.index.config_reader("manual")
         self._translator = Translator(self.index)
+        self._reloading = Lock()
         self._commit = b""
         self._catalogue: Catalogue = {}
 
@@ -51,12 +53,14 @@ class Shard:
 
     def searcher(self) -> tantivy.Searcher:
         """Of the latest commit, by any process."""
-        commit = (self.folder / _SEGMENTS / "meta.json").read_bytes()
-        if commit != self._commit:
-            self.index.reload()
-            self._catalogue = self.read_catalogue()
-            self._commit = commit
-        return self.index.searcher()
+        # Of two reloads at once, the older could finish last.
+        with self._reloading:
+            commit = (self.folder / _SEGMENTS / "meta.json").read_bytes()
+            if commit != self._commit:
+                self.index.reload()
+                self._catalogue = self.read_catalogue()
+                self._commit = commit
+            return self.index.searcher()
 
     def read_catalogue(self) -> Catalogue:
         stored = json.loads((self.folder / _CATALOGUE).read_bytes())

@@ -14,8 +14,10 @@ from index_tools.backends.embedded.shard import DIGEST, SOURCE, Shard, column_te
 from index_tools.backends.protocol import Entry, Job, Refusal, digest_streams
 
 _HEAP_BYTES = 64_000_000
-# tantivy remembers every replaced id until a commit, and a kill loses what came since the last.
+# A kill loses what came since the last commit.
 _DOCUMENTS_PER_COMMIT = 50_000
+# tantivy holds over a kilobyte for each deletion until a commit.
+_DELETIONS_PER_COMMIT = 10_000
 
 
 class EmbeddedWriter:
@@ -26,7 +28,9 @@ class EmbeddedWriter:
         self._survey = Survey(shard.read_catalogue(), text_fields)
         # One indexing thread keeps pace with the one that feeds it, and keeps the input's order.
         self._writer = shard.index.writer(_HEAP_BYTES, num_threads=1)
-        self._uncommitted = 0
+        self._committed = shard.searcher()
+        self._added: set[str] = set()
+        self._deletions = 0
         self._broken = False
 
     def prepare(self, entries: Sequence[Entry]) -> Job:
@@ -42,7 +46,7 @@ class EmbeddedWriter:
     def delete(self, ids: Iterable[str]) -> None:
         for id in ids:
             self._writer.delete_documents_by_term(ID, id)
-            self._uncommitted += 1
+            self._deletions += 1
 
     def finish(self) -> None:
         with self._saving():
@@ -65,9 +69,14 @@ class EmbeddedWriter:
     def _write(self, documents: list[tuple[str, tantivy.Document]]) -> dict[int, Refusal]:
         with self._saving():
             for id, document in documents:
-                self.delete([id])
+                if id in self._added or self._committed.doc_freq(ID, id):
+                    self.delete([id])
                 self._writer.add_document(document)
-            if self._uncommitted >= _DOCUMENTS_PER_COMMIT:
+                self._added.add(id)
+            if (
+                len(self._added) >= _DOCUMENTS_PER_COMMIT
+                or self._deletions >= _DELETIONS_PER_COMMIT
+            ):
                 self._commit()
         return {}
 
@@ -84,6 +93,8 @@ class EmbeddedWriter:
             ) from error
 
     def _commit(self) -> None:
-        if self._uncommitted and not self._broken:
+        if (self._added or self._deletions) and not self._broken:
             self._writer.commit()
-            self._uncommitted = 0
+            self._committed = self._shard.searcher()
+            self._added.clear()
+            self._deletions = 0

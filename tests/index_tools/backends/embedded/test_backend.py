@@ -1,5 +1,6 @@
 import json
 import os
+import random
 import subprocess
 import sys
 
@@ -98,6 +99,17 @@ def test_a_folder_that_cannot_be_locked_is_not_called_damaged(goods):
     lock.mkdir()  # unlike a permission, this stops root too
     with pytest.raises(UnusableIndexError, match="allow this user to write"):
         SearchIndex.open("goods", path=goods.parent).search("奶")
+
+
+def test_an_id_is_kept_once_across_commits(goods, monkeypatch):
+    monkeypatch.setattr("index_tools.loading.loader.BATCH_DOCUMENTS", 7)
+    monkeypatch.setattr("index_tools.backends.embedded.writer._DOCUMENTS_PER_COMMIT", 10)
+    rng = random.Random(0)
+    documents = [{"id": rng.randrange(30), "text": "奶", "turn": turn} for turn in range(150)]
+    last = {str(document["id"]): document for document in numbered(3) + documents}
+    with SearchIndex.open("goods", path=goods.parent) as index:
+        index.add(documents)
+        assert (index.count(), dict(index.documents())) == (len(last), last)
 
 
 def test_a_folder_can_be_moved_and_renamed(goods):
