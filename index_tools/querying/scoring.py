@@ -18,6 +18,8 @@ SYNONYMS = "synonyms"
 _TYPED_SHARE = 0.25
 _ORDERING_SHARE = 0.002
 _MAX_COUNTED_UNITS = 4
+# That ordering looks for each synonym a second time. In a longer query the other words do it.
+_MOST_WORDS_TO_ORDER = 3
 
 
 class Scoring(NamedTuple):
@@ -38,7 +40,10 @@ def plan_scoring(request: Request, ranking: Ranking, cutter: StreamCutter, room:
         score = ranking.synonyms * max(shares[span.start : span.end])
         if score and others and typed not in scoring.runs:
             score *= min(len(typed.terms), _MAX_COUNTED_UNITS)
-            synonyms.extend(_synonym_plans(typed, others, score, cutter.fields))
+            synonyms.append(Constant(anywhere([typed, *others], cutter.fields), score))
+            synonyms.append(Constant(anywhere([typed], cutter.fields), score * _TYPED_SHARE))
+            if len(request.words) <= _MOST_WORDS_TO_ORDER:
+                synonyms.extend(_ordering_plans(others, score, cutter.fields))
             scoring.runs.update([typed, *others])
             left -= 2 + 2 * len(others)
 
@@ -72,11 +77,7 @@ def _evidence_plans(evidence: list[Evidence], field: Field) -> Iterator[Plan]:
         yield boosted(Terms(field.stream(kind), tuple(gathered)), weight * field.boost)
 
 
-def _synonym_plans(
-    typed: Run, others: Sequence[Run], score: float, fields: Sequence[Field]
-) -> Iterator[Plan]:
-    yield Constant(anywhere([typed, *others], fields), score)
-    yield Constant(anywhere([typed], fields), score * _TYPED_SHARE)
+def _ordering_plans(others: Sequence[Run], score: float, fields: Sequence[Field]) -> Iterator[Plan]:
     all_boosts = sum(field.boost for field in fields)
     for run in others:
         for field in fields:
