@@ -151,7 +151,7 @@ def any_of(plans: Iterable[Plan]) -> Plan:
 def best_of(plans: Iterable[Plan], share: float) -> Plan:
     """`BestOf`, where there is a choice."""
     kept = tuple(plan for plan in plans if not isinstance(plan, Nothing))
-    return BestOf(kept, share) if len(kept) > 1 else any_of(kept)
+    return BestOf(kept, float(share)) if len(kept) > 1 else any_of(kept)
 
 
 def all_of(required: Iterable[Plan], optional: Iterable[Plan] = ()) -> Plan:
