@@ -11,6 +11,7 @@ from index_tools.backends.embedded.terms import END, prefix, term
 from index_tools.querying.plan import (
     AllOf,
     AnyOf,
+    BestOf,
     Boost,
     Constant,
     Ids,
@@ -48,6 +49,8 @@ class Translator:
                 )
             case AnyOf(plans):
                 return _any(map(self.query, plans))
+            case BestOf(plans, share):
+                return Query.disjunction_max_query(list(map(self.query, plans)), share)
             case Boost(inner, weight):
                 return Query.boost_query(self.query(inner), weight)
             case Constant(inner, score):
