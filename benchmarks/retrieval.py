@@ -1,19 +1,20 @@
 """Prints the tables of docs/searching.md: nDCG@10, what each part of the ranking adds, latency.
 
-    python -m benchmarks.retrieval --url http://localhost:9200 [quality] [parts] [latency]
+    python -m benchmarks.retrieval --url http://localhost:9200 [quality] [parts] [fields] [latency]
 
 The peer is the server's own `standard` analyser with a plain `match`, loaded in the same run.
 """
 
 from __future__ import annotations
 
+import json
 import sys
 import tempfile
 import time
 import uuid
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -54,7 +55,7 @@ class Bench:
     """One collection, loaded."""
 
     url: str
-    data: Path
+    folder: Path
     documents: list[dict[str, Any]]
     judgements: Judgements
     client: Elasticsearch
@@ -82,8 +83,10 @@ def is_held_out(query_id: str) -> bool:
 
 
 @contextmanager
-def loaded(documents: list[dict[str, Any]], **options: Any) -> Iterator[SearchIndex]:
-    with SearchIndex.create(f"bench-{uuid.uuid4().hex}", [JOINED], "id", **options) as index:
+def loaded(
+    documents: list[dict[str, Any]], names: Sequence[str] = (JOINED,), **options: Any
+) -> Iterator[SearchIndex]:
+    with SearchIndex.create(f"bench-{uuid.uuid4().hex}", names, "id", **options) as index:
         try:
             if index.add(documents).failed:
                 raise SystemExit("Some documents were not indexed.")
@@ -104,7 +107,7 @@ def bench(url: str, folder: Path) -> Iterator[Bench]:
         helpers.bulk(client, ({"_id": each["id"], **each} for each in documents), index=plain)
         client.indices.refresh(index=plain)
         ours = stack.enter_context(loaded(documents, url=url))
-        yield Bench(url, folder.parents[1], documents, read_judgements(folder), client, ours, plain)
+        yield Bench(url, folder, documents, read_judgements(folder), client, ours, plain)
 
 
 def quality(bench: Bench, tables: Tables) -> None:
@@ -121,17 +124,35 @@ def quality(bench: Bench, tables: Tables) -> None:
         rows["qieci with bigrams"].append(fmean(bench.score(with_bigrams)))
 
 
-def parts(bench: Bench, tables: Tables) -> None:
+def by_half(bench: Bench, values: list[float], tables: Tables, title: str, row: str) -> None:
     held_out = [is_held_out(query) for query in bench.judgements.texts]
+    for name, half in (("choosing", False), ("held-out", True)):
+        kept = (value for value, its in zip(values, held_out, strict=True) if its == half)
+        tables[f"{title}, {name} half"][row].append(fmean(kept))
+
+
+def parts(bench: Bench, tables: Tables) -> None:
     for name, ranking in RANKINGS.items():
-        values = list(zip(bench.score(bench.ours, ranking=ranking), held_out, strict=True))
-        for table, half in (("nDCG@10, choosing half", False), ("nDCG@10, held-out half", True)):
-            tables[table][name].append(fmean(value for value, its in values if its == half))
+        by_half(bench, bench.score(bench.ours, ranking=ranking), tables, "nDCG@10", name)
+
+
+def fields(bench: Bench, tables: Tables) -> None:
+    """Title and text as two fields. Only the stard collections and cmrc2018 have titles."""
+    documents = [
+        {"id": each["_id"], "title": each.get("title"), "text": each["text"]}
+        for each in map(json.loads, common.lines_of(bench.folder / "corpus.jsonl"))
+    ]
+    with loaded(documents, ["title", "text"], url=bench.url) as index:
+        for share in (Ranking().other_fields, 1):
+            values = bench.score(index, ranking=Ranking(other_fields=share))
+            by_half(bench, values, tables, "nDCG@10 in two fields", f"`other_fields` {share}")
 
 
 def latency(bench: Bench, tables: Tables) -> None:
     """Each query goes to every system in turn, so that all meet the same noise."""
-    with loaded(bench.documents, url=bench.url, synonyms=bench.data / SYNONYMS) as with_synonyms:
+    with loaded(
+        bench.documents, url=bench.url, synonyms=bench.folder.parents[1] / SYNONYMS
+    ) as with_synonyms:
         systems: dict[str, Callable[[str], object]] = {
             "plain `match`": lambda q: bench.client.search(index=bench.plain, query=plain_match(q)),
             "`search`": bench.ours.search,
@@ -156,7 +177,7 @@ def latency(bench: Bench, tables: Tables) -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (quality, parts, latency)}
+    studies = {study.__name__: study for study in (quality, parts, fields, latency)}
     parser = common.parser(__doc__)
     parser.add_argument("studies", nargs="*", metavar="|".join(studies), help="Default: all.")
     parser.add_argument("--url", required=True, help="An Elasticsearch server.")

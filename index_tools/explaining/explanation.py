@@ -57,9 +57,13 @@ class ScorePart:
     part: str
     field: str | None
     score: float
+    share: float = 1.0
+    """What it has been multiplied by because another field matches better."""
 
     def __str__(self) -> str:
         where = f" in {self.field}" if self.field else ""
+        if self.share != 1:
+            where += f" (x{self.share:g}, as another field matches better)"
         return f"{self.score:8.3f}  {self.part}{where}: {_MEANINGS[self.part]}"
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from index_tools.backends.protocol import MAX_DEPTH_OF_PAGE, Backend, Page, digest_streams
@@ -67,11 +67,7 @@ def explain(
         score=score or 0.0,
         document_words=comparison.document_words(),
         words=comparison.words,
-        parts=[
-            ScorePart(part, field, added)
-            for (part, field), added in zip(scoring.parts, part_scores, strict=True)
-            if added
-        ],
+        parts=_parts(scoring.parts, part_scores, schema.ranking.other_fields),
         stale=stored[0].streams_digest != digest_streams(comparison.streams),
     )
 
@@ -80,6 +76,24 @@ def _scores(backend: Backend, id: str, plans: list[Plan]) -> list[float | None]:
     """The document's score under each plan, or None where it does not match."""
     pages = backend.rank([all_of([plan, Ids((id,))]) for plan in plans], 1)
     return [page.found[0].score if page.found else None for page in pages]
+
+
+def _parts(
+    names: Iterable[tuple[str, str | None]], scores: list[float | None], other_fields: float
+) -> list[ScorePart]:
+    """What each part added, which in all but the best field is a share of its score."""
+    parts = [ScorePart(*name, score) for name, score in zip(names, scores, strict=True) if score]
+    totals: dict[str, float] = {}
+    for part in parts:
+        if part.field is not None:
+            totals[part.field] = totals.get(part.field, 0.0) + part.score
+    best = max(totals, key=totals.__getitem__, default=None)
+    return [
+        part
+        if part.field in (best, None)
+        else replace(part, score=part.score * other_fields, share=other_fields)
+        for part in parts
+    ]
 
 
 def _rank(backend: Backend, plan: Plan, id: str, top: Page) -> int | None:

@@ -51,13 +51,15 @@ def plan_request(
     if request.match == "any":
         scoring = plan_scoring(request, ranking, cutter, room * 3 // 4)
         left = room - room * 3 // 4
-        found = any_of([*scoring.parts.values(), _unscored(request, scoring, cutter, left)])
+        found = any_of(
+            [scoring.plan(ranking.other_fields), _unscored(request, scoring, cutter, left)]
+        )
         return Planned(all_of([found, *filters]), scoring)
 
     conditions = _conditions(request, cutter, room * 3 // 4, filters, scan)
     used = -(-sum(map(clauses, conditions)) // len(cutter.fields))
     scoring = plan_scoring(request, ranking, cutter, room - used)
-    return Planned(all_of([*conditions, *filters], scoring.parts.values()), scoring)
+    return Planned(all_of([*conditions, *filters], [scoring.plan(ranking.other_fields)]), scoring)
 
 
 def _unscored(request: Request, scoring: Scoring, cutter: StreamCutter, room: int) -> Plan:

@@ -52,15 +52,18 @@ class Ranking:
     """The share of its weight that is left to a word such as 什么 or 吗."""
     repeats: float = 0.5
     """The share of its weight that a term adds each time the query repeats it."""
+    other_fields: float = 0.1
+    """The share of its score that a field adds when it is not the document's best. At most 1."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
             weight = getattr(self, field.name)
             is_number = isinstance(weight, int | float) and not isinstance(weight, bool)
-            if not is_number or not 0 <= weight <= _MAX_WEIGHT:
+            most = 1 if field.name == "other_fields" else _MAX_WEIGHT
+            if not is_number or not 0 <= weight <= most:
                 raise InputError(
                     f"The ranking weight {field.name!r} is {weight!r}: "
-                    f"give a number from 0 to {_MAX_WEIGHT}."
+                    f"give a number from 0 to {most}."
                 )
 
 

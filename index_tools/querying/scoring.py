@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from index_tools.querying.matching import Request, Run
-from index_tools.querying.plan import Constant, Plan, Terms, any_of, boosted, run_of
+from index_tools.querying.plan import Constant, Plan, Terms, any_of, best_of, boosted, run_of
 from index_tools.querying.ranking import Evidence, Ranking, emphasis, gather_evidence
 from index_tools.streams.cutter import StreamCutter
 from index_tools.streams.fields import Field
@@ -27,6 +27,14 @@ class Scoring(NamedTuple):
 
     parts: dict[tuple[str, str | None], Plan]
     runs: set[Run]
+
+    def plan(self, other_fields: float) -> Plan:
+        """A plain sum would put scraps of the query in two fields above all of it in one."""
+        by_field: dict[str | None, list[Plan]] = {}
+        for (_, field), plan in self.parts.items():
+            by_field.setdefault(field, []).append(plan)
+        of_no_field = by_field.pop(None, [])
+        return any_of([best_of(map(any_of, by_field.values()), other_fields), *of_no_field])
 
 
 def plan_scoring(request: Request, ranking: Ranking, cutter: StreamCutter, room: int) -> Scoring:

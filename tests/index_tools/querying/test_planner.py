@@ -21,6 +21,8 @@ def leaves(query):
     [(kind, body)] = query.items()
     if kind == "bool":
         return sum(leaves(inner) for group in body.values() for inner in group)
+    if kind == "dis_max":
+        return sum(map(leaves, body["queries"]))
     if kind == "constant_score":
         return leaves(body["filter"])
     if kind == "match":

@@ -51,6 +51,22 @@ def test_field_boosts(make_index):
         assert found(index, "面包", match) == [1, 0]
 
 
+def test_the_best_field_decides_and_the_others_break_ties(make_index):
+    documents = [
+        {"id": 0, "a": "牛奶糖", "b": "纯正"},
+        {"id": 1, "a": "纯牛奶", "b": "早餐"},
+        {"id": 2, "a": "纯牛奶", "b": "奶香"},
+        *({"id": id, "a": "纯棉", "b": "毛巾"} for id in (3, 4)),
+    ]
+    index = make_index(documents, ["a", "b"], id_field="id")
+    for match in ("any", "all"):
+        assert found(index, "纯 牛奶", match)[:3] == [2, 1, 0]
+    index.configure(ranking=Ranking(other_fields=1))
+    assert found(index, "纯 牛奶").index(0) < found(index, "纯 牛奶").index(1)
+    with pytest.raises(InputError, match=r"from 0 to 1\."):
+        Ranking(other_fields=1.5)
+
+
 def test_a_repeated_term_adds_a_share():
     assert evidence("牛奶 牛肉 牛", "characters") == {"牛": 2, "奶": 1, "肉": 1}
 
