@@ -154,7 +154,10 @@ def test_reading_waits_for_a_slow_server(index, proxy):
 
     proxy.inject(slowly)
     assert index.add(documents()).indexed == 300
-    assert ahead[0] <= 60  # four requests in flight, one queued, one being cut
+    # The slow batch and five after it. Any of the first may reach the proxy first.
+    slow = proxy.seen("/_bulk")[0]
+    first_id = json.loads(slow.body.splitlines()[1])["id"]
+    assert ahead[0] <= first_id + 60
 
 
 @pytest.mark.parametrize("request_line", ["/_search", "/_mapping", "/_count", "/_msearch"])
