@@ -114,6 +114,9 @@ def _range(plan: Range, column: Column) -> Range:
     numbers = [None if bound is None else _number(bound, column) for bound in bounds]
     if numbers.count(None) == bounds.count(None):
         return Range(column.number_name(plan.field), *numbers)
+    if column.kind == "number":
+        given = " and ".join(repr(bound) for bound in bounds if bound is not None)
+        raise InputError(f"The field {plan.field!r} holds numbers: give numbers, not {given}.")
     texts = [None if bound is None else spelling(bound) for bound in bounds]
     return Range(column.text_name(plan.field), *texts)
 

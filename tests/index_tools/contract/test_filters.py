@@ -108,6 +108,11 @@ def test_a_misspelt_field_names_those_found(goods):
         goods.search("商品", sort="prise")
 
 
+def test_a_range_of_text_on_numbers_is_refused(goods):
+    with pytest.raises(InputError, match="holds numbers"):
+        goods.search("商品", filters={"price": {"lt": "¥60"}})
+
+
 def test_a_value_too_long_to_compare_is_refused(goods):
     with pytest.raises(InputError, match="up to 256"):
         goods.search("商品", filters={"code": "x" * 257})
