@@ -31,6 +31,7 @@ _WEIGHTS = {
     "bigrams": (0.0, 0.15, 0.4, 1.0),
     "phrases": (0.0, 0.2, 0.5),
     "pinyin": (0.2, 0.5, 1.0),
+    "other_fields": (0.1, 0.4, 1.0),
 }
 _BOOSTS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -155,13 +156,16 @@ def _movable(schema: Schema) -> Iterator[str | int]:
     """A field by its place, or a weight by its name."""
     yield from range(len(schema.fields) - 1)
     # A schema has a switch for each optional stream, named as its weight is.
-    yield from (name for name in _WEIGHTS if getattr(schema, name, True))
+    used = [name for name in _WEIGHTS if getattr(schema, name, True)]
+    yield from (name for name in used if name != "other_fields" or len(schema.fields) > 1)
 
 
 def _variants(schema: Schema, setting: str | int) -> Iterator[Schema]:
     if isinstance(setting, str):
+        # The other fields' share is a ratio already.
+        scale = 1 if setting == "other_fields" else schema.ranking.characters or 1
         for weight in _WEIGHTS[setting]:
-            scaled = weight * (schema.ranking.characters or 1)
+            scaled = weight * scale
             yield schema.replace(ranking=dataclasses.replace(schema.ranking, **{setting: scaled}))
     else:
         for boost in _BOOSTS:
