@@ -30,13 +30,13 @@ def _penalties(cuts_here: NDArray[np.bool_]) -> NDArray[np.int64]:
     return table
 
 
-_BY_GAP_BEFORE, _BY_GAP_AFTER = _penalties(_STARTS_WORD), _penalties(_ENDS_WORD)
+BY_GAP_BEFORE, BY_GAP_AFTER = _penalties(_STARTS_WORD), _penalties(_ENDS_WORD)
 
 
 def gap_penalties(gaps: bytes) -> NDArray[np.int64]:
     """For each character and state: 0 if the gaps on both sides allow it, else FORBIDDEN."""
     values = np.frombuffer(gaps, np.uint8)
-    return _BY_GAP_BEFORE.take(values[:-1], 0) + _BY_GAP_AFTER.take(values[1:], 0)
+    return BY_GAP_BEFORE.take(values[:-1], 0) + BY_GAP_AFTER.take(values[1:], 0)
 
 
 def legal(transitions: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -28,17 +28,17 @@ _KINDS = (
     string.punctuation + "。、，；：？！（）“”‘’《》〈〉「」『』【】—…·",
 )
 _LAST_CODE = 0xFFFF
-_KIND_BY_CODE = np.ones(_LAST_CODE + 1, np.uint32)
+KIND_BY_CODE = np.ones(_LAST_CODE + 1, np.uint32)
 for _kind, _characters in enumerate(_KINDS, start=2):
-    _KIND_BY_CODE[code_points(_characters)] = _kind
-_KIND_BY_CODE[0] = 0
+    KIND_BY_CODE[code_points(_characters)] = _kind
+KIND_BY_CODE[0] = 0
 
 
 def character_columns(text: str, corpus_words: WordSet, base_words: WordSet) -> NDArray[np.uint32]:
     columns = np.zeros((_COLUMNS, len(text)), np.uint32)
     # No training text has spaces. One is best read as the text's edge, which is 0.
     codes = columns[CHARACTER] = code_points(text.replace(" ", "\0"))
-    columns[KIND] = _KIND_BY_CODE.take(codes, mode="clip")
+    columns[KIND] = KIND_BY_CODE.take(codes, mode="clip")
     columns[REPEAT, 2:] = (codes[2:] == codes[:-2]) * 2
     columns[REPEAT, 1:] += codes[1:] == codes[:-1]
     corpus_words.mark(text, columns[CORPUS_WORDS:BASE_WORDS])

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from analyzer.methods import bmes
 from analyzer.methods.chain import Chain
-from analyzer.methods.features import character_columns
+from analyzer.methods.features import KIND_BY_CODE, character_columns
 from analyzer.methods.loops import WordSet
-from analyzer.methods.protocol import Setup
+from analyzer.methods.protocol import Segmenter, Setup
 from analyzer.methods.spelling import blur_digits
 
 
@@ -25,5 +25,27 @@ class Linear:
         return bmes.best_ends(scores, self._transitions, gaps)
 
 
-def build(setup: Setup) -> Linear:
-    return Linear(setup)
+class CompiledLinear(Linear):
+    def __init__(self, setup: Setup) -> None:
+        from analyzer.methods.compiled_loops import LinearCutter
+
+        super().__init__(setup)
+        self._cutter = LinearCutter(
+            self._corpus_words,
+            self._base_words,
+            KIND_BY_CODE,
+            self._chain,
+            self._transitions,
+            bmes.BY_GAP_BEFORE,
+            bmes.BY_GAP_AFTER,
+        )
+
+    def split(self, folded: str, gaps: bytes) -> list[int]:
+        return self._cutter.split(blur_digits(folded), gaps)
+
+
+def build(setup: Setup) -> Segmenter:
+    try:
+        return CompiledLinear(setup)
+    except ImportError:  # no compiler built it
+        return Linear(setup)
