@@ -25,12 +25,16 @@ def quality(folder: Path, scratch: Path) -> list[str]:
     plain = Analyzer()
     gold = {plain.fold(word) for words in sentences for word in words}
     proposals = discover(map("".join, sentences), size=200)
-    listed = scratch / "words.txt"
-    listed.write_text("".join(f"{one.word}\t{one.times}\n" for one in proposals), encoding="utf-8")
-    analyzers = [plain, Analyzer(lexicons=[listed]), Analyzer(dictionaries=[listed])]
-    before, *after = (100 * one.f1 for one in score(folder / "test.txt", analyzers))
+    likely = [one for one in proposals if one.score > 0]
+    every, best = scratch / "every.txt", scratch / "likely.txt"
+    for path, chosen in ((every, proposals), (best, likely)):
+        path.write_text("".join(f"{one.word}\t{one.times}\n" for one in chosen), encoding="utf-8")
+    loaded = [Analyzer(lexicons=[every]), Analyzer(dictionaries=[every]), Analyzer(lexicons=[best])]
+    before, *after = (100 * one.f1 for one in score(folder / "test.txt", [plain, *loaded]))
     share = sum(plain.fold(one.word) in gold for one in proposals) / len(proposals)
-    return [folder.name, f"{share:.1%}", f"{before:.2f}", *(f"{f1 - before:+.2f}" for f1 in after)]
+    *gains, last = (f"{f1 - before:+.2f}" for f1 in after)
+    counted = f"{share:.1%} of {len(proposals)}"
+    return [folder.name, counted, f"{before:.2f}", *gains, f"{last} ({len(likely)} words)"]
 
 
 def main() -> None:
@@ -39,7 +43,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         rows = [quality(corpora / corpus, scratch) for corpus in CORPORA]
-        print(markdown(["Corpus", "Gold words", "F1", "As `--lexicon`", "As `--dict`"], rows))
+        gains = ["As `--lexicon`", "As `--dict`", "Only scores above 0, as `--lexicon`"]
+        print(markdown(["Corpus", "Gold words", "F1", *gains], rows))
         news = scratch / "pku.txt"
         news.write_bytes((corpora / "pku" / "train.txt").read_bytes().replace(b" ", b""))
         files = [*(text / f"{prose}.txt" for prose in PROSE), news]

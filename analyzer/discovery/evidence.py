@@ -17,29 +17,29 @@ from analyzer.text.lexicon import base_entries
 # A run that nearly always has the same neighbour is a fragment of something longer.
 _LEAST_ENTROPY = 0.6
 _FREQUENCY_POWER = 0.3
+_LEAST_CHANCE = 0.02
 # Prepositions, conjunctions, adverbs, pronouns, numerals, measures, localisers and particles.
 _FUNCTION_TAGS = tuple("pcdrmqfuye")
-_PHRASE_OPENERS = tuple("mrd")  # numerals, pronouns and adverbs
 
 # Printed by `python -m dicts.recipe.discovery_weights`.
 WEIGHTS = {
-    "bias": -4.73,
-    "frequency": 0.05,
-    "cohesion": 0.41,
-    "boundness": 0.01,
-    "entropy": 0.57,
-    "two characters": 0.36,
-    "three characters": -0.09,
-    "long parts": -0.74,
-    "the HMM joins it": 0.91,
-    "listed, but too weakly": 1.29,
-    "opens with a single": -0.63,
+    "bias": -4.58,
+    "frequency": 0.15,
+    "cohesion": 0.52,
+    "boundness": -0.14,
+    "entropy": 0.54,
+    "two characters": 0.15,
+    "three characters": -0.08,
+    "long parts": -1.38,
+    "the HMM joins it": 0.46,
+    "listed, but too weakly": 1.0,
+    "opens with a single": -1.0,
     "opens with a prefix": 0.21,
-    "opens with a verb": -0.57,
-    "opens with a function word": -1.15,
-    "closes with a single": 0.04,
-    "closes with a suffix": 0.07,
-    "closes with a function word": -0.8,
+    "opens with a verb": -0.74,
+    "opens with a function word": -1.07,
+    "closes with a single": -0.34,
+    "closes with a suffix": 0.06,
+    "closes with a function word": -0.59,
 }
 
 
@@ -57,8 +57,9 @@ class Witness:
         if min(repeat.entropies) < _LEAST_ENTROPY or word.isascii():
             return False
         if word in self._tags:
-            is_phrase = self._tags.get(repeat.parts[0], "").startswith(_PHRASE_OPENERS)
-            return not is_phrase and len(self._with_hmm.cut(word)) > 1
+            counts_something = self._tags.get(repeat.parts[0], "").startswith("m")
+            if counts_something or sum(len(part) > 1 for part in repeat.parts) > 1:
+                return False
         return len(self._by_lexicon.cut(word)) > 1
 
     def evidence(self, repeat: Repeat) -> dict[str, float]:
@@ -96,7 +97,9 @@ def _lexicon_facts(folding: Folding) -> tuple[dict[str, str], Counter[str], Coun
     return tags, prefixes, Counter(word[2] for word in threes if word[:2] in tags)
 
 
-def worth(repeat: Repeat, evidence: Mapping[str, float]) -> float:
-    """Above 0 if likelier a word than not; then a frequent run does more good."""
+def worth(repeat: Repeat, evidence: Mapping[str, float]) -> float | None:
+    """Above 0 if likelier a word than not. A frequent run does more good, or more harm."""
     chance = 1 / (1 + math.exp(-sum(WEIGHTS[name] * value for name, value in evidence.items())))
-    return (2 * chance - 1) * math.pow(repeat.times, _FREQUENCY_POWER if chance > 0.5 else 0)
+    if chance < _LEAST_CHANCE:  # hopeless, however little harm it would do
+        return None
+    return (2 * chance - 1) * math.pow(repeat.times, _FREQUENCY_POWER)

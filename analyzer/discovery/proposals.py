@@ -41,7 +41,8 @@ def discover(
     if size < 1 or min_count < 2:
         raise InputError(f"size is {size} and min_count {min_count}: give at least 1 and 2")
     analyzer = analyzer or Analyzer()
-    scored = ((worth(run, seen), run) for run, seen in weigh(texts, analyzer, min_count))
+    weighed = ((worth(run, seen), run) for run, seen in weigh(texts, analyzer, min_count))
+    scored = ((score, run) for score, run in weighed if score is not None)
     proposals: dict[str, Proposal] = {}
     # Context can cut one word into different parts, so it may come more than once.
     for score, repeat in heapq.nlargest(2 * size, scored, key=lambda pair: pair[0]):
