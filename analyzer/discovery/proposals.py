@@ -14,6 +14,8 @@ from analyzer.discovery.sample import gather_sentences
 from analyzer.errors import InputError
 from analyzer.facade import Analyzer
 from analyzer.settings import DEFAULT_METHOD
+from analyzer.text.characters import load_characters
+from analyzer.text.folding import fold_text
 
 DEFAULT_SIZE = 200
 DEFAULT_MIN_COUNT = 3
@@ -64,8 +66,8 @@ def weigh(
 
 def _proposal(repeat: Repeat, score: float, analyzer: Analyzer) -> Proposal:
     sentence, folded = repeat.sentence, "".join(repeat.parts)
-    origins = [at for at, one in enumerate(sentence) for _ in analyzer.fold(one)]
-    first = analyzer.fold(sentence).index(folded)
-    start, end = origins[first], origins[first + len(folded) - 1] + 1
+    copy = fold_text(sentence, load_characters(analyzer.settings.folding))
+    first = copy.text.index(folded)
+    start, end = copy.origins[first], copy.origins[first + len(folded) - 1] + 1
     example = sentence[max(start - _CONTEXT, 0) : end + _CONTEXT].strip()
     return Proposal(sentence[start:end], repeat.times, score, example)
