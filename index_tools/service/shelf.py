@@ -32,16 +32,13 @@ class Shelf:
 
     def ask(self, name: str, question: Callable[[SearchIndex], T]) -> T:
         """A name that is not served is refused like one that does not exist."""
-        missing = MissingIndexError(
-            f"No index {name!r:.80} is served here. `qieci list` shows those there are."
-        )
         if self._only and name not in self._only:
-            raise missing
+            raise _not_served(name)
         try:
             return question(self._index(name))
         except MissingIndexError:
             self._forget(name)
-            raise missing from None
+            raise _not_served(name) from None
 
     def close(self) -> None:
         for name in list(self._open):
@@ -59,3 +56,9 @@ class Shelf:
     def _forget(self, name: str) -> None:
         if (index := self._open.pop(name, None)) is not None:
             index.close()
+
+
+def _not_served(name: str) -> MissingIndexError:
+    return MissingIndexError(
+        f"No index {name!r:.80} is served here. `qieci list` shows those there are."
+    )
