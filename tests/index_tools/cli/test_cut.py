@@ -1,10 +1,11 @@
 import json
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
-from index_tools.cli.main import main
+from tests.support.evaluating import qieci
 from tests.support.texts import posts_about
 
 
@@ -12,11 +13,7 @@ from tests.support.texts import posts_about
 def run(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def run(*arguments, code=0):
-        assert main(list(arguments)) == code
-        return capsys.readouterr()
-
-    return run
+    return partial(qieci, capsys)
 
 
 def test_each_line_gives_one_array_that_joins_to_it(run, tmp_path):

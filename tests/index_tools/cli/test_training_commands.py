@@ -1,19 +1,16 @@
 import json
 import shutil
+from functools import partial
 
 import pytest
 
-from index_tools.cli.main import main
+from tests.support.evaluating import qieci
 from tests.support.models import CORPUS, GOLD, RAW, trained
 
 
 @pytest.fixture
 def run(capsys):
-    def run(*arguments, code=0):
-        assert main(list(map(str, arguments))) == code
-        return capsys.readouterr()
-
-    return run
+    return partial(qieci, capsys)
 
 
 def test_train_then_cut(run, tmp_path):
