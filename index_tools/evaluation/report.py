@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
 import json
 from collections.abc import Sequence
 from importlib import resources
@@ -21,6 +19,7 @@ from index_tools.evaluation.outcome import FIRST_PAGE, Outcome
 from index_tools.evaluation.results import Results
 from index_tools.evaluation.runs import DEPTH
 from index_tools.evaluation.systems.protocol import Cut, LiveSystem
+from index_tools.pages import pinned
 
 _SCRIPTS = ("dom.js", "summary.js", "rankings.js", "queries.js")
 _DOCUMENT_LENGTH = 1000  # characters kept of each
@@ -33,7 +32,7 @@ def write_report(path: Source, results: Results, title: str) -> None:
     data = json.dumps(_data(results, title), ensure_ascii=False, separators=(",", ":"))
     style, script = _part("report.css"), "\n".join(map(_part, _SCRIPTS))
     page = Template(_part("report.html")).substitute(
-        policy=f"default-src 'none'; style-src {_pinned(style)}; script-src {_pinned(script)}",
+        policy=f"default-src 'none'; style-src {pinned(style)}; script-src {pinned(script)}",
         style=style,
         script=script,
         data=data.replace("<", "\\u003c"),  # so that no text can close its script element
@@ -44,10 +43,6 @@ def write_report(path: Source, results: Results, title: str) -> None:
 
 def _part(name: str) -> str:
     return (resources.files("index_tools.evaluation") / "page" / name).read_text(encoding="utf-8")
-
-
-def _pinned(source: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
 
 
 class _Numbers(dict[str, int]):

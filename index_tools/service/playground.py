@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
 from pathlib import Path
 from string import Template
 
@@ -14,6 +12,7 @@ from analyzer import Analyzer
 from analyzer.drawing.graph import word_graph
 from analyzer.drawing.svg import graph_svg
 from analyzer.token import MODES
+from index_tools.pages import pinned
 from index_tools.service.replies import Json
 from index_tools.service.shapes import TextRequest
 from index_tools.service.shelf import Shelf
@@ -27,7 +26,7 @@ def add_playground(app: FastAPI, shelf: Shelf, analyzer: Analyzer) -> None:
     page = Template(_read("playground.html")).substitute(style=style, script=script)
     # The browser runs our script and no other, and loads nothing from anywhere.
     policy = (
-        f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
+        f"default-src 'none'; script-src {pinned(script)}; style-src {pinned(style)}; "
         "connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; "
         "frame-ancestors 'none'"
     )
@@ -53,7 +52,3 @@ def add_playground(app: FastAPI, shelf: Shelf, analyzer: Analyzer) -> None:
 
 def _read(name: str) -> str:
     return (_PAGE / name).read_text(encoding="utf-8")
-
-
-def _digest(text: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
