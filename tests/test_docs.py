@@ -1,24 +1,18 @@
-"""Runs the manual: ```python blocks, and the `$ ` lines of ```console blocks, page by page.
-
-A command must exit with 0, or with N if its line ends with `# exit N`.
-"""
+"""Checks the manual. `tests/support/manual.py` says how its examples are written."""
 
 import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
 from index_tools.cli.main import COMMANDS
+from tests.support.manual import BLOCK, PRINTED_URL, run_page
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("dicts/*.md"), *sorted(ROOT.glob("docs/*.md"))]
-PRINTED_URL = "http://localhost:9200"
-BLOCK = re.compile(r"^```(python|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)$", re.MULTILINE)
 
 
 def text_of(page):
@@ -29,35 +23,15 @@ def page_id(page):
     return page.relative_to(ROOT).as_posix()
 
 
-def run_command(line):
-    expected = re.search(r"# exit (\d+)$", line)
-    done = subprocess.run(
-        ["bash", "-o", "pipefail", "-c", line],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-    )
-    assert done.returncode == (int(expected[1]) if expected else 0), (line, done.stderr)
-    assert "Traceback" not in done.stderr, (line, done.stderr)
-
-
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=page_id)
 def test_the_examples_run(page, request, tmp_path, monkeypatch):
-    blocks = BLOCK.findall(text_of(page))
-    needs_server = any(PRINTED_URL in code for _, code in blocks)
+    needs_server = any(PRINTED_URL in code for _, code, _ in BLOCK.findall(text_of(page)))
     url = request.getfixturevalue("server_url") if needs_server else PRINTED_URL
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("QIECI_DATA_DIR", str(tmp_path / "data"))
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    names = {"__name__": "__main__"}
-    for language, printed in blocks:
-        code = printed.replace(PRINTED_URL, url)
-        if language == "python":
-            exec(compile(code, page_id(page), "exec"), names)
-        else:
-            for line in COMMAND.findall(code):
-                run_command(line)
+    run_page(text_of(page), page_id(page), url)
 
 
 def anchors_of(page):
