@@ -6,7 +6,7 @@ BUILT_FROM := pyproject.toml setup.py $(wildcard $(foreach in,analyzer/* analyze
 FUZZ_SECONDS ?= 60
 SERVERS ?= elasticsearch-7.10 elasticsearch-7.17 elasticsearch-9.2 opensearch-3.2
 
-.PHONY: demo test lint test-package test-neural test-libraries test-optin test-servers fuzz benchmark
+.PHONY: demo test lint docs test-package test-neural test-libraries test-optin test-servers fuzz benchmark
 
 demo: $(VENV)/.base
 	@$(BIN)/qieci demo
@@ -18,6 +18,9 @@ lint: $(VENV)/.with-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.with-test
+	$(BIN)/python -m docs.generator
 
 test-package: $(VENV)/.with-test
 	$(BIN)/python -m pytest -m optin tests/test_packages.py -k wheel

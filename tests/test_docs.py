@@ -8,11 +8,14 @@ from pathlib import Path
 
 import pytest
 
+from docs.generator import PAGES as GENERATED
 from index_tools.cli.main import COMMANDS
 from tests.support.manual import BLOCK, PRINTED_URL, run_page
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("dicts/*.md"), *sorted(ROOT.glob("docs/*.md"))]
+# test_api_docs.py runs the references' examples. A Chinese page has those of its English twin.
+WRITTEN = [page for page in PAGES if page not in GENERATED and not page.name.endswith(".zh.md")]
 
 
 def text_of(page):
@@ -23,7 +26,7 @@ def page_id(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=page_id)
+@pytest.mark.parametrize("page", [p for p in WRITTEN if BLOCK.search(text_of(p))], ids=page_id)
 def test_the_examples_run(page, request, tmp_path, monkeypatch):
     needs_server = any(PRINTED_URL in code for _, code, _ in BLOCK.findall(text_of(page)))
     url = request.getfixturevalue("server_url") if needs_server else PRINTED_URL
@@ -51,4 +54,10 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_is_in_the_manual(command):
-    assert any(f"qieci {command}" in text_of(page) for page in PAGES)
+    assert any(re.search(rf"qieci {command}\b", text_of(page)) for page in WRITTEN)
+
+
+@pytest.mark.parametrize("page", GENERATED, ids=page_id)
+def test_the_reference_is_current(page):
+    current = text_of(page) == GENERATED[page]()  # not in the assert: pytest's diff is very slow
+    assert current, f"{page_id(page)} is out of date: run `make docs` (python -m docs.generator)"
