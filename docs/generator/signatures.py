@@ -33,7 +33,7 @@ def signature(name: str, thing: Any) -> str:
         return line
     lines = ["   "]
     for word in words:
-        if len(lines[-1]) + len(word) + 2 > WIDTH:
+        if lines[-1].strip() and len(lines[-1]) + len(word) + 2 > WIDTH:
             lines.append("   ")
         lines[-1] += f" {word},"
     return "\n".join([f"{name}(", *lines, ")"])
