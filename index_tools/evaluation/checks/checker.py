@@ -152,9 +152,7 @@ def _unmet(test: QueryTest, ids: list[str]) -> Iterator[_Failure]:
     first = ids[: test.within]
     for id in test.find:
         if id not in first:
-            lost = f"it is not among {len(ids)} hits" if ids else "there are no hits"
-            where = f"it ranks {ids.index(id) + 1}" if id in ids else lost
-            yield _Failure(f"Must find {id} within {test.within}, but {where}.", [id])
+            yield _Failure(f"Must find {id} within {test.within}, but {_where(id, ids)}.", [id])
     for id in test.not_find:
         if id in first:
             place = first.index(id) + 1
@@ -172,3 +170,12 @@ def _unmet(test: QueryTest, ids: list[str]) -> Iterator[_Failure]:
                 f"({good} of {len(among)}); {label}: {listed(wrong_ids)}.",
                 wrong_ids or missed,
             )
+
+
+def _where(id: str, ids: list[str]) -> str:
+    """Say where a document stands among the ranked ids."""
+    if id in ids:
+        return f"it ranks {ids.index(id) + 1}"
+    if len(ids) == 1:
+        return f"the only hit is {ids[0]}"
+    return f"it is not among {len(ids)} hits" if ids else "there are no hits"
