@@ -13,16 +13,20 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 from analyzer import Analyzer, Score, score, score_tags, train
 from analyzer.methods.catalogue import METHODS, WORD_COUNT_METHODS
-from benchmarks.common import data_folder, markdown, parser
+from benchmarks.common import data_folder, lines_of, markdown, parser
 
 TAGGERS = {"tagger": "tagger", "joint": "neural"}
 SPEED_RUNS = 3
+# The parts for a BERT take one line in this many, from the first, so that they cover all topics.
+TRAINING_STEP, TEST_STEP = 32, 4
+BERT_EPOCHS = 2
 
 
-def trained(method: str, corpus: Path, model: Path, pos: bool = False) -> list[str]:
+def trained(method: str, corpus: Path, model: Path, **options: Any) -> list[str]:
     """Train unless it is done. Gives the cells for size and for training time."""
     record = model.with_suffix(".json")
     if not record.exists():
@@ -31,8 +35,8 @@ def trained(method: str, corpus: Path, model: Path, pos: bool = False) -> list[s
             method,
             corpus,
             model,
-            pos=pos,
             on_epoch=lambda epoch: print(model.stem, epoch, file=sys.stderr, flush=True),
+            **options,
         )
         seconds = [time.process_time() - cpu, time.perf_counter() - wall]
         record.write_text(json.dumps(seconds), encoding="utf-8")
@@ -72,6 +76,38 @@ def tagging(pku: Path, folder: Path, skipped: list[str]) -> list[list[str]]:
     return rows
 
 
+def part_of(source: Path, step: int, folder: Path) -> Path:
+    """Copy one line in every `step` to a file in the folder, and print how much that is."""
+    lines = lines_of(source)[::step]
+    characters = sum(len(word) for line in lines for word in line.split())
+    print(f"{source.name}, one line in {step}: {len(lines):,} lines, {characters:,} characters")
+    part = folder / f"part-of-{source.name}"
+    part.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+    return part
+
+
+def bert_table(pku: Path, folder: Path, bert: str) -> str:
+    corpus = part_of(pku / "train.txt", TRAINING_STEP, folder)
+    gold = part_of(pku / "test.txt", TEST_STEP, folder)
+
+    def row(name: str, analyzer: Analyzer, cost: list[str]) -> list[str]:
+        started = time.process_time()
+        result = score(gold, [analyzer], known=corpus)[0]
+        speed = result.characters / (time.process_time() - started)
+        return [name, *shares(result)[:2], f"{float(f'{speed:.2g}'):,.0f}", *cost]
+
+    rows = [row("built in", Analyzer(), ["-", "-"])]
+    for method, name, options in (
+        ("perceptron", "perceptron", {}),
+        ("neural", Path(bert).name, {"bert": bert, "epochs": BERT_EPOCHS}),
+    ):
+        model = folder / f"part-{name}.model"
+        cost = trained(method, corpus, model, **options)
+        rows.append(row(f"`{name}`", Analyzer(method=method, model=model), cost))
+    header = ["Method", "F1", "Unknown", "Chars scored/CPU s", "MB", "Training, CPU s (wall)"]
+    return markdown(header, rows)
+
+
 def shares(result: Score) -> list[str]:
     percents = (result.f1, result.unknown_recall or 0.0)
     return [*(f"{100 * share:.1f}" for share in percents), f"{result.speed / 1e6:.2f}"]
@@ -86,11 +122,15 @@ def main() -> None:
     options = parser(__doc__)
     options.add_argument("--models", type=Path, help="keep the models here, and reuse them")
     options.add_argument("--skip", action="append", default=[], choices=[*METHODS, *TAGGERS])
+    options.add_argument("--bert", metavar="SOURCE", help="a BERT's folder or hub name")
     arguments = options.parse_args()
     pku = data_folder(arguments, "segmentation") / "pku"
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.models or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
+        if arguments.bert:
+            print(bert_table(pku, folder, arguments.bert))
+            return
         print_table("F1", cutting(pku, folder, arguments.skip))
         print_table("Accuracy", tagging(pku, folder, arguments.skip))
 
