@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Sequence
-from importlib import resources
 from itertools import islice
 from pathlib import Path
 from statistics import fmean
@@ -15,14 +13,15 @@ from analyzer import Analyzer
 from analyzer.reading.source import Source
 from index_tools.backends.cluster.reader import chunks
 from index_tools.evaluation import tables
-from index_tools.evaluation.measures import CUTOFFS, PRECISION_CURVE, RECALL_CURVE
+from index_tools.evaluation.measures import CUTOFFS, PRECISION_CURVE, RECALL_CURVE, SELF_METRICS
 from index_tools.evaluation.results import Results
 from index_tools.evaluation.runs import DEPTH
 from index_tools.evaluation.scoring import FIRST_PAGE, SystemResult
 from index_tools.evaluation.systems.protocol import LiveSystem, QueryTokens
-from index_tools.pages import csp_hash
+from index_tools.pages.assembly import csp_hash, page_script, script_json
 
-_SCRIPTS = ("dom.js", "summary.js", "rankings.js", "queries.js")
+_PAGE = Path(__file__).with_name("page")
+_SCRIPTS = ("dom.js", "conclusion.js", "summary.js", "rankings.js", "queries.js")
 _DOCUMENT_LENGTH = 1000  # characters kept of each document
 _DOCUMENTS_AT_ONCE = 500
 _LOST_SHOWN = 5
@@ -30,20 +29,19 @@ _LOST_SHOWN = 5
 
 def write_report(path: Source, results: Results, title: str) -> None:
     """Write the report. The systems must still be open, to supply tokens and documents."""
-    data = json.dumps(_data(results, title), ensure_ascii=False, separators=(",", ":"))
-    style, script = _asset("report.css"), "\n".join(map(_asset, _SCRIPTS))
+    style, script = _asset("report.css"), page_script(_PAGE, _SCRIPTS)
     page = Template(_asset("report.html")).substitute(
         policy=f"default-src 'none'; style-src {csp_hash(style)}; script-src {csp_hash(script)}",
         style=style,
         script=script,
-        data=data.replace("<", "\\u003c"),  # so that no text can close its script element
+        data=script_json(_data(results, title)),
     )
     # A lone surrogate becomes \\udXXX, which is JSON's own spelling of it.
     Path(path).write_bytes(page.encode("utf-8", "backslashreplace"))
 
 
 def _asset(name: str) -> str:
-    return (resources.files("index_tools.evaluation") / "page" / name).read_text(encoding="utf-8")
+    return (_PAGE / name).read_text(encoding="utf-8")
 
 
 class _DocumentNumbers(dict[str, int]):
@@ -76,16 +74,21 @@ def _data(results: Results, title: str) -> dict[str, Any]:
         )
     texts = _texts(list(numbers), systems)
     fold = Analyzer().fold
+    pieces = tuple(results.metric_names) == SELF_METRICS
     return {
-        "subject": title,
+        "subject": title.removeprefix("Pieces of ") if pieces else title,
+        "pieces": pieces,  # whether the queries are pieces of the documents, for lack of judgements
+        "any_relevant": any(map(judgements.relevant, judgements.texts)),
         "metric": results.metric,
         "notes": results.notes(),
         "table": _table(results),
         "cutoffs": CUTOFFS,
+        "first_page": FIRST_PAGE,
         "comparisons": results.to_json()["comparisons"],
         "systems": [
             {
                 "name": result.name,
+                "mean": result.mean(results.metric),
                 "precision": [fmean(result.values[point]) for point in PRECISION_CURVE],
                 "recall": [fmean(result.values[point]) for point in RECALL_CURVE],
             }
@@ -110,18 +113,19 @@ def _side(
     unmatched = (result.unmatched or {}).get(query, [])
 
     def why(id: str) -> str:
+        """Name the message that says what became of a relevant document."""
         if id in ranks:
-            return f"at rank {ranks[id]}"
+            return "ranked"
         if id in missing:
-            return "not in the index"
-        return "cannot be found by this query" if id in unmatched else f"not in the first {DEPTH}"
+            return "missing"
+        return "unmatched" if id in unmatched else "deep"
 
     lost = [id for id, grade in grades.items() if grade and ranks.get(id, DEPTH) > FIRST_PAGE]
     lost.sort(key=lambda id: (id not in unmatched, -grades[id], ranks.get(id, DEPTH + 1)))
     cut = result.system.cut(text) if result.system else QueryTokens([], [])
     return {
         "hits": [numbers[id] for id in islice(ranks, FIRST_PAGE)],
-        "lost": [[numbers[id], why(id)] for id in lost[:_LOST_SHOWN]],
+        "lost": [[numbers[id], why(id), ranks.get(id, DEPTH)] for id in lost[:_LOST_SHOWN]],
         "unmatched": bool(unmatched),
         **cut._asdict(),
     }

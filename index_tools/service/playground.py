@@ -12,7 +12,7 @@ from analyzer import Analyzer
 from analyzer.drawing.graph import word_graph
 from analyzer.drawing.svg import graph_svg
 from analyzer.token import MODES
-from index_tools.pages import csp_hash
+from index_tools.pages.assembly import csp_hash, page_script
 from index_tools.service.layout import page_layout
 from index_tools.service.models import IndexRequest, TextRequest
 from index_tools.service.pool import IndexPool
@@ -23,6 +23,7 @@ _SCRIPTS = (
     "asking.js",
     "cutting.js",
     "hits.js",
+    "explaining.js",
     "facets.js",
     "searching.js",
     "suggesting.js",
@@ -31,7 +32,7 @@ _SCRIPTS = (
 
 
 def add_playground(app: FastAPI, pool: IndexPool, analyzer: Analyzer) -> None:
-    style, script = _read("playground.css"), "".join(map(_read, _SCRIPTS))
+    style, script = _read("playground.css"), page_script(_PAGE, _SCRIPTS)
     page = Template(_read("playground.html")).substitute(style=style, script=script)
     # The browser runs our script and no other, and loads nothing from anywhere.
     policy = (

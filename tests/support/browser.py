@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -18,3 +19,13 @@ def chromium():
         if not Path(path).exists():
             (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium")
         yield playwright.chromium.launch(executable_path=path)
+
+
+def latin_words(page):
+    """The Latin words in a page's title, texts and labels, including hidden ones."""
+    texts = page.evaluate("""() => [...document.querySelectorAll(":not(script, style, noscript)")]
+        .flatMap((node) => [
+            ...[...node.childNodes].map((child) => child.nodeValue),
+            ...["placeholder", "aria-label", "title"].map((name) => node.getAttribute(name)),
+        ])""")
+    return set(re.findall("[A-Za-z]{2,}", " ".join(filter(None, texts))))

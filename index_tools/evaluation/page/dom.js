@@ -16,8 +16,9 @@ const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const own = (system) => `s${system % 8}`;
-const named = (system) => h("bdi", { class: `named ${own(system)}` }, data.systems[system].name);
+// The system under test is never one that the library names.
+const nameOf = (system) => (system ? translate("systems", data.systems[system].name) : data.systems[0].name);
+const named = (system) => h("bdi", { class: `named ${own(system)}` }, nameOf(system));
 const fixed = (value) => value.toFixed(3);
 const signed = (value) => (value < 0 ? "−" : "+") + fixed(Math.abs(value));
 const tone = (value) => (value > 0 ? "good" : value < 0 ? "bad" : "soft");
-const whole = (count) => count.toLocaleString("en");

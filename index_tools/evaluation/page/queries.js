@@ -55,15 +55,15 @@ function drawQueries() {
   const first = view.page * PAGE;
   const page = queries.slice(first, first + PAGE);
   byId("count").textContent = page.length
-    ? `${whole(first + 1)}–${whole(first + page.length)} of ${whole(queries.length)}`
-    : "No such query";
+    ? t("queries.range", { first: first + 1, last: first + page.length, count: queries.length })
+    : t("queries.none");
   byId("previous").disabled = !first;
   byId("next").disabled = first + PAGE >= queries.length;
   byId("queries").replaceChildren(
     h("thead", {}, h("tr", {},
-      heading("text", `Query, with its ${data.metric}`),
+      heading("text", t("queries.column", { metric: data.metric })),
       data.systems.map((_, system) => heading(system, named(system))),
-      paired && heading("gap", "Difference"))),
+      paired && heading("gap", t("queries.difference")))),
     h("tbody", {}, page.map(queryRows)),
   );
 }
@@ -84,12 +84,12 @@ function drawMovers() {
       return h("li", {}, h("button", { onclick: () => reveal(query) },
         h("bdi", { lang: "zh" }, query.text), bar, h("b", { class: tone(gap(query)) }, signed(gap(query)))));
     });
-    byId(kind).replaceChildren(...(items.length ? items : [h("li", { class: "soft" }, `None ${kind}.`)]));
+    byId(kind).replaceChildren(...(items.length ? items : [h("li", { class: "soft" }, t(`movers.${kind}`))]));
   }
 }
 
 for (const key of ["system", "other"]) {
-  byId(key).append(...data.systems.map((system, at) => h("option", { value: at }, system.name)));
+  byId(key).append(...data.systems.map((_, at) => h("option", { value: at }, nameOf(at))));
   byId(key).value = view[key];
   byId(key).onchange = () => {
     change({ [key]: Number(byId(key).value), page: 0 });

@@ -48,24 +48,25 @@ function snippet(text, tokens, units) {
 }
 
 function drawSide(query, system) {
-  const { hits, tokens, units, lost } = query.sides[system];
+  const { hits, tokens, units, lost: missed } = query.sides[system];
   const grades = new Map(query.grades);
-  const row = (label, number, remark) => {
+  // `lost` is for a relevant document that is not on the first page: why, and a rank.
+  const row = (label, number, lost) => {
     const [id, text] = data.documents[number];
     const grade = grades.get(number);
-    const judged = grade ? `✓ relevant, grade ${grade}` : grade === 0 ? "not relevant" : "unjudged";
-    return h("div", { class: `hit ${grade && !remark ? "relevant" : ""}` },
+    const judged = lost?.why ?? (grade ? "relevant" : grade === 0 ? "irrelevant" : "unjudged");
+    return h("div", { class: `hit ${judged === "relevant" ? "relevant" : ""}` },
       h("span", { class: "soft" }, label),
       h("div", {}, snippet(text, tokens, units),
         h("small", {}, h("bdi", {}, id), " · ",
-          h("span", { class: grade && !remark ? "good" : "" }, remark ? `grade ${grade}, ${remark}` : judged))));
+          h("span", { class: judged === "relevant" ? "good" : "" }, t(`hits.${judged}`, { grade, rank: lost?.rank })))));
   };
   return h("section", { class: `side ${own(system)}` },
     h("h3", {}, named(system), fixed(query.values[system])),
     h("div", { class: "tokens", lang: "zh" }, tokens.map((token) => h("bdi", {}, token))),
-    hits.length ? hits.map((number, at) => row(at + 1, number)) : h("p", { class: "soft" }, "No hits."),
-    lost.length > 0 && h("h4", {}, "Relevant, and not in the first 10"),
-    lost.map(([number, why]) => row("", number, why)));
+    hits.length ? hits.map((number, at) => row(at + 1, number)) : h("p", { class: "soft" }, t("hits.none")),
+    missed.length > 0 && h("h4", {}, t("hits.lost", { depth: data.first_page })),
+    missed.map(([number, why, rank]) => row("", number, { why, rank })));
 }
 
 function drawRankings(query) {

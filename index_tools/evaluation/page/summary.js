@@ -6,7 +6,7 @@ function drawMeasures() {
   const cell = (text, at) =>
     h("td", { class: stands(at) && parseFloat(text) === best[at] ? "best" : "" }, text);
   byId("measures").append(
-    h("thead", {}, h("tr", {}, header.map((name) => h("th", {}, name)))),
+    h("thead", {}, h("tr", {}, header.map((name) => h("th", {}, translate("columns", name))))),
     h("tbody", {}, rows.map((row, system) =>
       h("tr", {}, row.map((text, at) => (at ? cell(text, at) : h("td", {}, named(system))))))),
   );
@@ -23,9 +23,9 @@ function drawPlot(id, curves, ticks, axis) {
       svg("polyline", { class: "curve", points: values.map((v, at) => [x(ticks[at][1]), y(v)]) }),
       values.map((value, at) =>
         svg("circle", { cx: x(ticks[at][1]), cy: y(value), r: 2.6 },
-          svg("title", {}, `${data.systems[system].name}, ${axis} ${ticks[at][0]}: ${fixed(value)}`))));
+          svg("title", {}, t("plots.point", { system: nameOf(system), axis, place: ticks[at][0], value: fixed(value) })))));
   byId(id).append(
-    svg("svg", { viewBox: "0 0 380 216", role: "img", "aria-label": `A curve over ${axis} for each system` },
+    svg("svg", { viewBox: "0 0 380 216", role: "img", "aria-label": t("plots.description", { axis }) },
       levels.map((level) => [
         svg("line", { class: "grid", x1: x(0), x2: x(1), y1: y(level), y2: y(level) }),
         svg("text", { x: 29, y: y(level) + 4, "text-anchor": "end" }, level.toFixed(2)),
@@ -40,35 +40,36 @@ function drawPairs() {
   const ends = (pair) => [pair.low ?? pair.difference, pair.high ?? pair.difference];
   const reach = Math.max(0.001, ...data.comparisons.flatMap(ends).map(Math.abs));
   const x = (value) => `${50 + (48 * value) / reach}%`;
-  const place = (name) => data.systems.findIndex((system) => system.name === name);
-  byId("pairs-title").textContent = `Difference in ${data.metric}, 95% interval`;
+  byId("pairs-title").textContent = t("pairs.title", { metric: data.metric });
   for (const pair of data.comparisons) {
-    const verdict = { better: "good", worse: "bad" }[pair.verdict] ?? "soft";
+    const verdict = VERDICTS[pair.verdict];
+    const colour = VERDICT_TONES[verdict] || "soft";
     const [low, high] = ends(pair);
     const p = pair.adjusted_p < 0.001 ? "p < 0.001" : `p = ${fixed(pair.adjusted_p)}`;
     byId("pairs").append(
       h("section", { class: "pair" },
         h("div", {},
-          h("span", {}, named(place(pair.system)), h("span", { class: "soft" }, " against "), named(place(pair.other))),
-          h("b", { class: verdict }, signed(pair.difference))),
-        svg("svg", { class: own(place(pair.system)) },
+          h("span", {}, named(placeOf(pair.system)), h("span", { class: "soft" }, ` ${t("pairs.against")} `), named(placeOf(pair.other))),
+          h("b", { class: colour }, signed(pair.difference))),
+        svg("svg", { class: own(placeOf(pair.system)) },
           svg("line", { class: "zero", x1: "50%", x2: "50%", y1: 0, y2: 14 }),
           svg("line", { class: "curve", x1: x(low), x2: x(high), y1: 7, y2: 7 }),
           svg("circle", { cx: x(pair.difference), cy: 7, r: 4 })),
         h("div", {},
-          h("small", {}, `${whole(pair.wins)} won, ${whole(pair.ties)} tied, ${whole(pair.losses)} lost`),
-          h("small", { class: verdict }, `${pair.verdict}, ${p}`))),
+          h("small", {}, t("pairs.counts", pair)),
+          h("small", { class: colour }, t(`pairs.${verdict}`, { p })))),
     );
   }
 }
 
-byId("subject").textContent = `${data.subject} · ${whole(data.queries.length)} queries`;
-byId("notes").append(...data.notes.map((note) => h("li", {}, note)));
+const subject = data.pieces ? t("page.pieces_of", { name: data.subject }) : translate("subjects", data.subject);
+byId("subject").textContent = `${subject} · ${queryCount()}`;
+byId("notes").append(...data.notes.map((note) => h("li", {}, translate("notes", note))));
 byId("notes").hidden = !data.notes.length;
 byId("pairs-card").hidden = !data.comparisons.length;
 drawMeasures();
 drawPlot("precision-plot", data.systems.map((system) => system.precision),
-  data.systems[0].precision.map((_, tenths) => [(tenths / 10).toFixed(1), tenths / 10]), "recall");
+  data.systems[0].precision.map((_, tenths) => [(tenths / 10).toFixed(1), tenths / 10]), t("plots.recall_axis"));
 drawPlot("recall-plot", data.systems.map((system) => system.recall),
-  data.cutoffs.map((k) => [String(k), Math.log(k) / Math.log(data.cutoffs.at(-1))]), "k");
+  data.cutoffs.map((k) => [String(k), Math.log(k) / Math.log(data.cutoffs.at(-1))]), t("plots.k_axis"));
 drawPairs();

@@ -1,4 +1,3 @@
-"use strict";
 const GET = Symbol("a request without a body");
 const byId = (id) => document.getElementById(id);
 const chosenIndex = () => byId("index").value || null;
@@ -17,7 +16,7 @@ async function ask(path, body) {
   if (token) headers.Authorization = `Bearer ${token}`;
   const options = body === GET ? {} : { method: "POST", body: JSON.stringify(body) };
   const reply = await fetch(path, { headers, ...options }).catch(() => {
-    throw new Error("The service does not answer. Is qieci serve still running?");
+    throw new Error(t("page.no_answer"));
   });
   const value = await reply.json().catch(() => ({ error: `HTTP ${reply.status}` }));
   if (!reply.ok) throw Object.assign(new Error(value.error), { status: reply.status });

@@ -17,5 +17,9 @@ function showCut({ graph, modes }) {
     byId(mode).replaceChildren(...words);
   }
   const picture = new DOMParser().parseFromString(graph, "image/svg+xml").documentElement;
+  // The key's entries are "■ source", and each box has the tooltip "word: source".
+  for (const node of picture.querySelectorAll(":scope > g > text, title")) {
+    node.textContent = node.textContent.replace(/\S+$/, (source) => translate("sources", source));
+  }
   byId("graph").replaceChildren(picture);
 }

@@ -17,7 +17,7 @@ function facetGroup(field, counts) {
       if (!view.chosen.delete(field)) view.chosen.set(field, value);
       startOver();
     };
-    const label = [element("bdi", { lang: "zh-Hans" }, value), element("small", {}, count.toLocaleString("en"))];
+    const label = [element("bdi", { lang: "zh-Hans" }, value), element("small", {}, count.toLocaleString(language))];
     return element("button", { onclick, ariaPressed: String(value === chosen) }, ...label);
   });
   return buttons.length ? element("div", { className: "facet" }, element("h3", {}, field), ...buttons) : null;

@@ -10,20 +10,20 @@ function hitRow({ id, score, source, highlights }) {
   const lines = others.flatMap(([field, fragments]) =>
     fragments.slice(0, SHOWN_FRAGMENTS).map((fragment) => line(field, ...marked(fragment))),
   );
-  const heading = highlights[title] ? marked(highlights[title][0]) : [shown(source, title) || "(no text)"];
+  const heading = highlights[title] ? marked(highlights[title][0]) : [shown(source, title) || t("hit.no_text")];
   const facts = [...facets, ...sorts]
     .filter((field) => !(field in highlights) && shown(source, field))
     .map((field) => `${field} ${shown(source, field)}`);
   const account = element("div", { className: "why", hidden: true });
-  const why = element("button", { onclick: () => toggleWhy(id, account), disabled: !meaning().query }, "why");
+  const why = element("button", { onclick: () => toggleWhy(id, account), disabled: !meaning().query }, t("hit.explain"));
   return element(
     "li",
     {},
     element("h4", { lang: "zh-Hans" }, element("bdi", {}, ...heading)),
     why,
     ...lines,
-    element("small", { className: "facts" }, element("bdi", {}, [`id ${id}`, ...facts].join(" · ")),
-      score ? ` · score ${score.toFixed(2)}` : ""),
+    element("small", { className: "facts" }, element("bdi", {}, [t("hit.id", { id }), ...facts].join(" · ")),
+      score ? ` · ${t("hit.score", { score: score.toFixed(2) })}` : ""),
     account,
   );
 }
@@ -37,8 +37,12 @@ function shown(source, path) {
     return Object.entries(value).flatMap(([key, item]) =>
       !rest || rest === key ? inside(item, "") : rest.startsWith(`${key}.`) ? inside(item, rest.slice(key.length + 1)) : []);
   };
-  const text = [...inside(source, path).join("、")];
-  return text.slice(0, LONGEST_TITLE).join("") + (text.length > LONGEST_TITLE ? "…" : "");
+  return shortened(inside(source, path).join("、"));
+}
+
+function shortened(text) {
+  const characters = [...text];
+  return characters.slice(0, LONGEST_TITLE).join("") + (characters.length > LONGEST_TITLE ? "…" : "");
 }
 
 // A fragment is already safe HTML. It is still split by hand, so that the page parses no HTML.
@@ -47,31 +51,4 @@ function marked(fragment) {
     const text = piece.replace(/&[#\w]+;/g, (escape) => ESCAPES[escape]);
     return place % 2 ? element("mark", {}, text) : text;
   });
-}
-
-// The account opens under its hit, so that it is in view on a phone too.
-async function toggleWhy(id, account) {
-  if (!account.hidden) return void (account.hidden = true);
-  try {
-    showWhy(account, await ask("explain", { ...meaning(), id }));
-  } catch (error) {
-    account.replaceChildren(element("p", { className: "error" }, error.message));
-  }
-  account.hidden = false;
-  account.firstChild.scrollIntoView({ block: "center" });
-}
-
-const updateWhy = panel(
-  "why",
-  "explain",
-  () => byId("id").value && meaning().query && { ...meaning(), id: byId("id").value },
-  (reply) => reply && showWhy(byId("why"), reply),
-);
-
-function showWhy(place, { found, text }) {
-  const [verdict, ...account] = text.split("\n");
-  place.replaceChildren(
-    element("p", { className: found ? "found" : "missed" }, verdict),
-    element("div", { className: "account", lang: "zh-Hans" }, account.join("\n")),
-  );
 }

@@ -24,7 +24,7 @@ const updateLayout = panel(
       new Option(`${field} ↓`, `${field}:desc`),
       new Option(`${field} ↑`, `${field}:asc`),
     ]);
-    byId("sort").replaceChildren(new Option("best match", ""), ...orders);
+    byId("sort").replaceChildren(new Option(t("search.relevance"), ""), ...orders);
     startOver();
   },
 );
@@ -63,9 +63,8 @@ function turnPage(step) {
 function showTotal(reply) {
   const total = reply?.total ?? 0;
   const first = view.page * PAGE_SIZE;
-  const range = total > PAGE_SIZE ? `${first + 1}–${first + reply.hits.length} of ` : "";
-  const counted = `${range}${total.toLocaleString("en")} found`;
-  byId("total").textContent = !reply ? "" : total ? counted : "nothing found";
+  const message = total > PAGE_SIZE ? "search.range" : total ? "search.total" : "search.nothing";
+  byId("total").textContent = reply ? t(message, { first: first + 1, last: first + reply.hits.length, count: total }) : "";
   byId("pages").hidden = total <= PAGE_SIZE && !view.page;
   byId("previous").disabled = !view.page;
   byId("next").disabled = first + PAGE_SIZE >= Math.min(total, DEEPEST_HIT);

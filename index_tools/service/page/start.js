@@ -1,7 +1,7 @@
 const updateIndexes = panel("playground", "playground/indexes", () => GET, (names, failure) => {
   byId("login").hidden = failure?.status !== 401;
   if (failure?.status === 401) {
-    if (!byId("token").value) complain("playground", new Error("This service needs its token."));
+    if (!byId("token").value) complain("playground", new Error(t("page.needs_token")));
     return byId("token").focus();
   }
   // Text can still be cut while the cluster is unreachable.
@@ -13,6 +13,7 @@ const updateIndexes = panel("playground", "playground/indexes", () => GET, (name
 });
 const PANELS = [updateCut, updateLayout];
 
+byId("no-index").append(...messageParts("page.no_index", { command: element("code", {}, "qieci index") }));
 byId("login").onsubmit = (event) => {
   event.preventDefault();
   updateIndexes();

@@ -1,0 +1,1 @@
+"""What the report and the playground share: their assembly, and their two languages."""
