@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from index_tools.cli.listen_options import listen_options
 from index_tools.cli.terminal import note
 
 
@@ -21,21 +22,7 @@ from index_tools.cli.terminal import note
     envvar="QIECI_CA_FILE",
     help="Trust the certificate authority in this file. Default: QIECI_CA_FILE.",
 )
-@click.option(
-    "--host",
-    metavar="ADDRESS",
-    default="127.0.0.1",
-    show_default=True,
-    help="Listen on this address.",
-)
-@click.option(
-    "--port",
-    type=click.IntRange(0, 65535),
-    metavar="N",
-    default=9400,
-    show_default=True,
-    help="Listen on this port; 0 picks a free one.",
-)
+@listen_options(default_port=9400)
 @click.option(
     "--workers",
     type=click.IntRange(1, 256),

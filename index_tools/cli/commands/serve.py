@@ -6,26 +6,13 @@ import click
 
 from index_tools.cli.analyzer_options import AnalyzerOptions, analyzer_options
 from index_tools.cli.connection_options import ConnectionOptions, connection_options
+from index_tools.cli.listen_options import listen_options
 from index_tools.cli.terminal import note
 
 
 @click.command("serve")
 @click.argument("names", metavar="[NAME]...", nargs=-1)
-@click.option(
-    "--host",
-    metavar="ADDRESS",
-    default="127.0.0.1",
-    show_default=True,
-    help="Listen on this address.",
-)
-@click.option(
-    "--port",
-    type=click.IntRange(0, 65535),
-    metavar="N",
-    default=8000,
-    show_default=True,
-    help="Listen on this port; 0 picks a free one.",
-)
+@listen_options(default_port=8000)
 @click.option(
     "--token",
     metavar="TEXT",
