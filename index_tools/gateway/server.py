@@ -20,7 +20,7 @@ from typing import Any
 from analyzer import Analyzer, QieciWarning
 from analyzer.errors import import_extra, warn
 from index_tools.gateway.settings import Settings
-from index_tools.service.server import listen
+from index_tools.listening import listen, url_of
 
 _SECONDS_TO_FINISH = 10
 _SECONDS_BEFORE_RESTART = 1
@@ -45,8 +45,7 @@ def serve(
     settings = settings.checked()
     Analyzer()  # compiles the tables once, and not in each worker
     with listen(host, port) as listener:
-        address, port = listener.getsockname()[:2]
-        announce(f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}")
+        announce(url_of(listener))
         if workers == 1:
             _work(settings, listener)
         else:
