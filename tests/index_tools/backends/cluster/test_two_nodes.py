@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pytest
 
@@ -9,19 +10,31 @@ from tests.support.indexes import numbered, rest
 DOCUMENTS = 40_000
 
 
-@pytest.mark.optin
-def test_nothing_is_lost_when_a_node_is_killed_in_mid_load(name):
-    product = servers.ELASTICSEARCH_8
-    with servers.node(product) as master, servers.node(product) as victim:
+@contextmanager
+def two_nodes(product):
+    """A running cluster: its master, and a node that only holds data."""
+    role = "master" if product.name == "elasticsearch" else "cluster_manager"
+    with servers.node(product) as master, servers.node(product) as other:
         shared = {
             "discovery.seed_hosts": f"127.0.0.1:{master.transport_port}",
-            "cluster.initial_master_nodes": "master",
+            f"cluster.initial_{role}_nodes": "master",
         }
         # Of two nodes that may both be master, neither can lead alone.
         master.start({**shared, "node.name": "master"})
-        victim.start({**shared, "node.name": "victim", "node.roles": "data"})
+        other.start({**shared, "node.name": "other", "node.roles": "data"})
         master.wait()
-        victim.wait()
+        other.wait()
+        yield master, other
+
+
+def wait_for_replicas(node):
+    health = rest(node.url, "GET", "/_cluster/health?wait_for_status=green&timeout=80s")
+    assert (health["status"], health["number_of_nodes"]) == ("green", 2)
+
+
+@pytest.mark.optin
+def test_nothing_is_lost_when_a_node_is_killed_in_mid_load(name):
+    with two_nodes(servers.ELASTICSEARCH_8) as (master, victim):
 
         def documents():
             for document in numbered(DOCUMENTS):
@@ -32,8 +45,7 @@ def test_nothing_is_lost_when_a_node_is_killed_in_mid_load(name):
         settings = {"number_of_shards": 2, "number_of_replicas": 1}
         urls = [master.url, victim.url]
         with SearchIndex.create(name, "text", url=urls, settings=settings) as index:
-            health = rest(master.url, "GET", "/_cluster/health?wait_for_status=green&timeout=80s")
-            assert (health["status"], health["number_of_nodes"]) == ("green", 2)
+            wait_for_replicas(master)
             report = index.add(documents())
             assert (report.indexed, report.failed) == (DOCUMENTS, 0)
             assert sorted(int(id) for id, _ in index.documents()) == list(range(DOCUMENTS))
@@ -42,22 +54,14 @@ def test_nothing_is_lost_when_a_node_is_killed_in_mid_load(name):
 
 @pytest.mark.optin
 def test_replicas_give_tied_hits_one_order(name):
-    product = servers.OPENSEARCH_2
-    with servers.node(product) as first, servers.node(product) as second:
-        shared = {
-            "discovery.seed_hosts": f"127.0.0.1:{first.transport_port}",
-            "cluster.initial_cluster_manager_nodes": "first",
-        }
-        first.start({**shared, "node.name": "first"})
-        second.start({**shared, "node.name": "second", "node.roles": "data"})
-        first.wait()
-        second.wait()
-        with SearchIndex.create(name, "text", url=[first.url, second.url]) as index:
-            health = rest(first.url, "GET", "/_cluster/health?wait_for_status=green&timeout=80s")
-            assert (health["status"], health["number_of_nodes"]) == ("green", 2)
-            # Writes side by side reach the two copies in different orders.
-            batches = [[{"id": f"{a}-{b}", "text": "牛奶"} for b in range(10)] for a in range(30)]
-            with ThreadPoolExecutor(8) as pool:
-                list(pool.map(index.add, batches + batches[:9]))
-            paged = [hit.id for at in range(0, 300, 10) for hit in index.search("牛奶", offset=at)]
-        assert paged == sorted(each["id"] for batch in batches for each in batch)
+    with (
+        two_nodes(servers.OPENSEARCH_2) as (first, second),
+        SearchIndex.create(name, "text", url=[first.url, second.url]) as index,
+    ):
+        wait_for_replicas(first)
+        # Writes side by side reach the two copies in different orders.
+        batches = [[{"id": f"{a}-{b}", "text": "牛奶"} for b in range(10)] for a in range(30)]
+        with ThreadPoolExecutor(8) as pool:
+            list(pool.map(index.add, batches + batches[:9]))
+        paged = [hit.id for at in range(0, 300, 10) for hit in index.search("牛奶", offset=at)]
+    assert paged == sorted(each["id"] for batch in batches for each in batch)
