@@ -3,9 +3,10 @@
 from tests.support.models import sentences
 
 
-def make_bert(folder, width=64):
+def make_bert(folder, width=64, kind="BertModel"):
     import torch
-    from transformers import BertConfig, BertModel, BertTokenizer
+    import transformers
+    from transformers import BertConfig, BertTokenizer
 
     characters = sorted({character for words, _ in sentences() for character in "".join(words)})
     tokens = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *characters]
@@ -21,6 +22,6 @@ def make_bert(folder, width=64):
         intermediate_size=width,
         max_position_embeddings=32,
     )
-    bert = BertModel(config)
+    bert = getattr(transformers, kind)(config)
     bert.save_pretrained(folder)
     return bert

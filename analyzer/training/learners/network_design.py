@@ -7,11 +7,12 @@ from typing import Any
 
 import torch
 
-from analyzer.errors import InputError, import_extra
+from analyzer.errors import InputError
 from analyzer.methods.labelling.neural import ENCODERS, HEADS
 from analyzer.methods.labelling.neural.encoders import BERT_SHAPE, bigrams_of
 from analyzer.methods.labelling.neural.network import Network
 from analyzer.training.job import Job
+from analyzer.training.learners.pretrained import load_bert
 
 _SIZES = (64, 32, 96)  # of a character, a bigram, and each direction of the reader
 _SHORTEST_CHUNK, _LONGEST_CHUNK = 24, 500
@@ -56,15 +57,7 @@ def _grown_vocabulary(job: Job, design: dict[str, Any]) -> dict[str, list[str]]:
 
 
 def _pretrained(source: str) -> tuple[dict[str, Any], dict[str, torch.Tensor]]:
-    transformers = import_extra("transformers", "neural", "a BERT encoder")
-    try:
-        bert = transformers.AutoModel.from_pretrained(source, trust_remote_code=False)
-        tokenizer = transformers.AutoTokenizer.from_pretrained(source, trust_remote_code=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot load a BERT from {source} ({error}): give a folder that save_pretrained "
-            "wrote, with its tokenizer, or a name on the Hugging Face hub"
-        ) from error
+    bert, tokenizer = load_bert(source)
     tokens = {token: number for token, number in tokenizer.get_vocab().items() if len(token) == 1}
     special = [tokenizer.cls_token_id, tokenizer.sep_token_id, tokenizer.unk_token_id]
     if bert.config.model_type != "bert" or not tokens or None in special:
