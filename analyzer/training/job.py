@@ -26,6 +26,7 @@ class Job:
     examples: Callable[[], Iterator[Example]]
     previous: Model | None  # the model to resume
     advance: Callable[[int], None]  # by a number of sentences
+    expect_passes: Callable[[int], None]  # called once, just before the first pass
     seed: int
     epochs: int | None  # None for the learner's own choice
     pos: bool = False

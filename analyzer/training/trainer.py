@@ -72,6 +72,7 @@ def train(
     folding: Folding = _FOLD_ALL,
     encoding: str | None = None,
     progress: Callable[[int], None] | None = None,
+    on_total: Callable[[int], None] | None = None,
     on_epoch: Callable[[Epoch], None] | None = None,
 ) -> list[Epoch]:
     """Train a segmentation model or a tagger, and write it to a file.
@@ -97,6 +98,8 @@ def train(
         folding: How text is folded. An analyser that uses the model must have the same folding.
         encoding: The encoding of the files. Default: detected.
         progress: Called with the number of sentences processed since the last call.
+        on_total: Called once the corpora are read, with the number of sentences that `progress`
+            has still to report. The CRF may finish sooner.
         on_epoch: Called with each epoch as it ends.
 
     Returns:
@@ -120,7 +123,7 @@ def train(
     learner = choose_learner(method, {**options, **design})
     previous = _previous_model(method, Path(output), folding, resume)
     pos = pos or method == TAGGER or bool(previous and previous.header.tags)
-    advance = progress or (lambda _: None)
+    advance, announce = progress or (lambda _: None), on_total or (lambda _: None)
 
     with closing(Spool(folding)) as spool:
         for path in [corpora] if isinstance(corpora, str | os.PathLike) else corpora:
@@ -129,8 +132,18 @@ def train(
         if dev is not None:
             spool.extend(_read(dev, encoding, False, pos), advance)
         job = Job(
-            *(method, folding, lambda: spool.examples(size), previous, advance, seed, epochs),
-            *(pos, encoder, head, None if bert is None else os.fspath(bert)),
+            method=method,
+            folding=folding,
+            examples=lambda: spool.examples(size),
+            previous=previous,
+            advance=advance,
+            expect_passes=lambda passes: announce(passes * size),
+            seed=seed,
+            epochs=epochs,
+            pos=pos,
+            encoder=encoder,
+            head=head,
+            bert=None if bert is None else os.fspath(bert),
         )
         module = importlib.import_module(f"analyzer.training.learners.{learner}")
         held_out = (lambda: spool.sentences(size)) if spool.size > size else None

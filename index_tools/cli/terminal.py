@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.progress import Progress
     from rich.text import Text
 
 # Control characters and direction overrides would let a document redraw the terminal.
@@ -18,6 +19,8 @@ _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _UNSAFE_IN_JSON = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _NUMBER = re.compile(r"[-+]?[\d.,]+%?|-|")
 _UNWRAPPED_WIDTH = 200
+# The time left comes from the speed over this long. One step of a BERT can take half a minute.
+_SPEED_SECONDS = 600
 _ENCODER = json.JSONEncoder(ensure_ascii=False)
 
 
@@ -68,11 +71,30 @@ def print_table(
     console().print(table)
 
 
+class ProgressBar:
+    """Call it with a count to advance it. Without `bars` it shows nothing."""
+
+    def __init__(self, bars: Progress | None) -> None:
+        self._bars = bars
+
+    def __call__(self, count: int) -> None:
+        if self._bars:
+            self._bars.advance(self._task, count)
+
+    def start(self, label: str, total: int | None) -> None:
+        """Begin a stage from zero, in place of the last one. With a total, show the time left."""
+        if self._bars:
+            for task in self._bars.task_ids:
+                self._bars.remove_task(task)
+            of, left = (f" of {total:,}", "left") if total else ("", "")
+            self._task = self._bars.add_task(plain(label), total=total or None, of=of, left=left)
+
+
 @contextmanager
-def progress(label: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """Yield a function that advances a bar by a count. Only a terminal shows the bar."""
+def progress(label: str, total: int | None = None) -> Iterator[ProgressBar]:
+    """Yield a progress bar. Only a terminal shows it."""
     if not sys.stderr.isatty():
-        yield lambda count: None
+        yield ProgressBar(None)
         return
 
     from rich import progress as bars
@@ -81,11 +103,15 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[int], N
     with bars.Progress(
         bars.TextColumn("{task.description}", markup=False),
         bars.BarColumn(),
-        bars.TextColumn("{task.completed:,.0f}" + (f" of {total:,}" if total else "")),
+        bars.TextColumn("{task.completed:,.0f}{task.fields[of]}"),
         bars.TimeElapsedColumn(),
+        bars.TimeRemainingColumn(),
+        bars.TextColumn("{task.fields[left]}"),
         console=Console(stderr=True),
+        speed_estimate_period=_SPEED_SECONDS,
         redirect_stdout=False,
         transient=True,
-    ) as bar:
-        task = bar.add_task(plain(label), total=total)
-        yield lambda count: bar.advance(task, count)
+    ) as shown:
+        bar = ProgressBar(shown)
+        bar.start(label, total)
+        yield bar

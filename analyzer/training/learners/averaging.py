@@ -36,6 +36,7 @@ def average_epochs(
     learner = _Learner(chain, barred)
     shuffler = random.Random(job.seed)
     size = sum(len(sequence.labels) for sequence in sequences)
+    job.expect_passes(epochs)
     for _ in range(epochs):
         shuffler.shuffle(sequences)
         missed = 0

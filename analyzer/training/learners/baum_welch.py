@@ -40,9 +40,10 @@ def backward(emitted: Table, transitions: Table, scales: Table) -> Table:
 
 
 def learn(job: Job) -> Iterator[Checkpoint]:
-    stored = counts_so_far(job)
+    stored, rounds = counts_so_far(job), job.epochs or _ROUNDS
+    job.expect_passes(1 + rounds)
     counts, _ = _reestimate(job, stored, stored)
-    for _ in range(job.epochs or _ROUNDS):
+    for _ in range(rounds):
         following, loss = _reestimate(job, stored, counts)
         yield Checkpoint(to_model(job, counts), loss)
         counts = following

@@ -17,6 +17,7 @@ _EDGE = ""  # sorts first, and so gets bigram.EDGE as its number
 def learn(job: Job) -> Iterator[Checkpoint]:
     words: Counter[str] = Counter(job.previous.data["words"] if job.previous else ())
     pairs = _stored_pairs(job.previous) if job.previous else Counter()
+    job.expect_passes(1)
     for example in job.one_pass():
         words.update(example.words)
         if job.method == "bigram":

@@ -24,7 +24,8 @@ _HEAVIEST = np.iinfo(np.int16).max / bmes.SCORE_SCALE
 def learn(job: Job) -> Iterator[Checkpoint]:
     crfsuite = import_extra("pycrfsuite", "crf", "training a CRF")
     characters, chain = Characters(job), Chain.blank(TEMPLATES, bmes.STATES)
-    trainer = crfsuite.Trainer("lbfgs", {**_PENALTIES, "max_iterations": job.epochs or _ITERATIONS})
+    iterations = job.epochs or _ITERATIONS
+    trainer = crfsuite.Trainer("lbfgs", {**_PENALTIES, "max_iterations": iterations})
     sentences = size = 0
     for columns, states, _ in characters.labelled():
         features = [list(map(str, slots)) for slots in chain.slots(columns).tolist()]
@@ -39,6 +40,7 @@ def learn(job: Job) -> Iterator[Checkpoint]:
             job.advance(sentences)
 
     trainer.message = follow
+    job.expect_passes(iterations)
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder, "weights"))
         trainer.train(path)

@@ -16,6 +16,7 @@ from analyzer.training.job import Checkpoint, Job
 def learn(job: Job) -> Iterator[Checkpoint]:
     counts = counts_so_far(job)
     alphabet = Alphabet(counts.characters)
+    job.expect_passes(1)
     for example in job.one_pass():
         states = bmes.states_of(example.words)
         np.add.at(counts.emissions, (alphabet.numbers(example.text), states), 1)

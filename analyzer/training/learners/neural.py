@@ -48,6 +48,7 @@ def _epochs(
     measure = chain_loss if design["head"] == "crf" else _softmax_loss
     optimiser, shuffler = _Optimiser(network), random.Random(job.seed)
     network.train()
+    job.expect_passes(epochs)
     for epoch in range(epochs):
         batches, total = _batches(by_length, shuffler), 0.0
         for step, batch in enumerate(batches):

@@ -87,12 +87,13 @@ def command(method: str, corpora: tuple[str, ...], output: str, **options: Any) 
     """
     from analyzer import train
 
-    with terminal.progress(f"Training {method}: sentences read") as advance:
+    with terminal.progress("Reading: sentences") as bar:
         epochs = train(
             method,
             corpora,
             output,
-            progress=advance,
+            progress=bar,
+            on_total=lambda total: bar.start(f"Training {method}", total),
             on_epoch=lambda epoch: terminal.note(_describe(epoch, method)),
             **options,
         )

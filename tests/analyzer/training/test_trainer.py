@@ -157,3 +157,28 @@ def test_a_crf_cuts_without_its_extra_and_keeps_its_own_lexicon(monkeypatch):
     monkeypatch.setitem(sys.modules, "pycrfsuite", None)
     assert "草莓" in Analyzer(method="crf", model=model).cut("这种草莓很甜")
     assert "草莓" in read_model(model).data["base_words"]
+
+
+@pytest.mark.usefixtures("no_base_lexicon")
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("dag", {"dev_split": 0.2}),
+        ("hmm", {}),
+        ("hmm", {"raw": True, "resume": True}),
+        ("perceptron", {"epochs": 2, "dev": GOLD}),
+        ("tagger", {}),
+        ("crf", {"epochs": 3}),
+        pytest.param("neural", {"epochs": 2}, marks=pytest.mark.neural),
+    ],
+)
+def test_the_announced_total_is_what_progress_then_reports(method, options, output):
+    shutil.copy(trained("hmm"), output)
+    counts, announced = [], []
+
+    def on_total(total):
+        announced.append(total)
+        counts.clear()
+
+    train(method, CORPUS, output, progress=counts.append, on_total=on_total, **options)
+    assert announced == [sum(counts)] != [0]

@@ -1,5 +1,7 @@
 import json
+import re
 import shutil
+import sys
 from functools import partial
 
 import pytest
@@ -20,6 +22,15 @@ def test_train_then_cut(run, tmp_path):
     assert "dev F1" in said.err
     lines = run("cut", RAW, "--method", "bigram", "--model", model, "--json").out.splitlines()
     assert json.loads(lines[2]) == ["南京", "的", "顾客", "想", "买", "一", "台", "洗碗机", "。"]
+
+
+def test_a_terminal_shows_the_time_left(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setenv("TERM", "xterm")
+    said = run("train", "dag", CORPUS, "--output", tmp_path / "mine.model")
+    shown = re.sub(r"\x1b\[[\d;]*m", "", said.err)
+    assert re.search(r"Training dag .* (\d+) of \1 [\d:]+ 0:00:00 left", shown)
+    assert not re.search("Reading[^\r\n]*left", shown)
 
 
 def test_train_adapts_an_hmm_to_raw_text(run, tmp_path):
