@@ -3,9 +3,10 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from analyzer.entries import LexiconEntry
 from analyzer.errors import InputError, MissingExtraError, QieciError, QieciWarning
 from analyzer.facade import Analyzer
-from analyzer.settings import Folding, LexiconEntry, Settings
+from analyzer.settings import Folding, Settings
 from analyzer.token import Token
 
 if TYPE_CHECKING:

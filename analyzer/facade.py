@@ -12,11 +12,12 @@ from typing import Any
 from analyzer.arguments import check_many, check_mode
 from analyzer.engines.assembly import assemble, choose_factory
 from analyzer.engines.protocol import Engine
+from analyzer.entries import Lexicon
 from analyzer.errors import InputError
-from analyzer.settings import DEFAULT_METHOD, Folding, Settings
+from analyzer.settings import DEFAULT_METHOD, Folding, Settings, lexicon_of, with_lexicon
 from analyzer.text.data import base_fingerprint
 from analyzer.token import Mode, Token
-from analyzer.vocabulary import FilePath, checked_entries, checked_words
+from analyzer.vocabulary import FilePath, checked_entries, checked_words, listed_paths
 
 _FOLD_ALL = Folding()
 
@@ -69,9 +70,13 @@ class Analyzer:
         fold = choose_factory(engine).engine(folding).fold
         listed = list(checked_entries(dictionaries, encoding, fold, skip_bad_lines))
         pinned = [*checked_words(words, fold), *(entry.word for entry in listed)]
+        lexicon = Lexicon()
+        if paths := listed_paths(lexicons):
+            from analyzer.lexicon_cache import read_lexicon
+
+            lexicon = read_lexicon(paths, encoding, folding, fold, skip_bad_lines)
         settings = Settings(
             words=tuple(dict.fromkeys(pinned)),
-            lexicon=tuple(checked_entries(lexicons, encoding, fold, skip_bad_lines)),
             tags=tuple({entry.word: entry.tag for entry in listed if entry.tag}.items()),
             hmm=bool(hmm),
             folding=folding,
@@ -79,7 +84,7 @@ class Analyzer:
             model=None if model is None else str(Path(model).absolute()),
             model_fingerprint=None if model is None else _fingerprint_model(model),
         )
-        self._start(settings, engine)
+        self._start(with_lexicon(settings, lexicon), engine)
 
     @classmethod
     def from_settings(cls, settings: Settings, engine: str = "auto") -> Analyzer:
@@ -348,7 +353,7 @@ class Analyzer:
         words = {fold(word): word for word in old.words if fold(word) not in gone}
         for word in checked_words(add, fold):
             words.setdefault(fold(word), word)
-        new = replace(old, words=tuple(words.values()))
+        new = with_lexicon(old, lexicon_of(old), words=tuple(words.values()))
         if gone:
             new = replace(
                 new,

@@ -3,30 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from analyzer.entries import Lexicon, LexiconEntry, damaged_settings, entries_from_rows
 from analyzer.errors import InputError
 
 FORMAT_VERSION = 1
 DEFAULT_METHOD = "dag"
 # The words that start at one place are kept as the bits of one 64-bit integer.
 MAX_ENTRY_LENGTH = 64
-
-
-class LexiconEntry(NamedTuple):
-    """One line of a word list.
-
-    Attributes:
-        word: The word as it is written.
-        count: Its frequency, or None if the line gives none.
-        tag: Its part of speech, or None.
-    """
-
-    word: str
-    count: int | None = None  # type: ignore[assignment]  # hides tuple.count
-    tag: str | None = None
-
 
 # The earlier name, which programs and pickled analysers may still use.
 Entry = LexiconEntry
@@ -110,7 +96,7 @@ class Settings:
                 )
             return cls(
                 words=tuple(stored["words"]),
-                lexicon=tuple(LexiconEntry(*entry) for entry in stored["lexicon"]),
+                lexicon=entries_from_rows(stored["lexicon"]),
                 tags=tuple(stored["tags"].items()),
                 hmm=stored["hmm"],
                 folding=Folding(**stored["folding"]),
@@ -119,6 +105,29 @@ class Settings:
                 model_fingerprint=stored["model_fingerprint"],
             )
         except (AttributeError, KeyError, TypeError) as error:
-            raise InputError(
-                f"these analyser settings are damaged ({error!r}): restore them from a copy"
-            ) from error
+            raise damaged_settings(error) from error
+
+
+class _LexiconField:
+    """Makes `Settings.lexicon` a plain tuple, though the settings may hold a packed `Lexicon`."""
+
+    def __get__(self, settings: Settings | None, owner: type) -> tuple[LexiconEntry, ...]:
+        return () if settings is None else lexicon_of(settings).entries
+
+    def __set__(self, settings: Settings, value: tuple[LexiconEntry, ...] | Lexicon) -> None:
+        vars(settings)["lexicon"] = value
+
+
+# Set only now, or `dataclass` would take it for the field's default.
+Settings.lexicon = _LexiconField()  # type: ignore[assignment]
+
+
+def lexicon_of(settings: Settings) -> Lexicon:
+    """Return the lexicon of the settings without unpacking it."""
+    held = vars(settings)["lexicon"]
+    return held if isinstance(held, Lexicon) else Lexicon(held)
+
+
+def with_lexicon(settings: Settings, lexicon: Lexicon, **changes: Any) -> Settings:
+    """Copy the settings with this lexicon and other changes. `replace` would unpack the lexicon."""
+    return replace(settings, **{**changes, "lexicon": lexicon})

@@ -7,8 +7,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from analyzer.arguments import check_many
+from analyzer.entries import LexiconEntry
 from analyzer.errors import InputError
-from analyzer.settings import MAX_ENTRY_LENGTH, LexiconEntry
+from analyzer.settings import MAX_ENTRY_LENGTH
 
 FilePath = str | os.PathLike[str]
 Fold = Callable[[str], str]
@@ -26,13 +27,17 @@ def checked_words(words: Iterable[str], fold: Fold) -> Iterator[str]:
         yield word.strip()
 
 
+def listed_paths(paths: Iterable[FilePath] | FilePath) -> list[FilePath]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
 def checked_entries(
     paths: Iterable[FilePath] | FilePath,
     encoding: str | None,
     fold: Fold,
     skip_bad_lines: bool = False,
 ) -> Iterator[LexiconEntry]:
-    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+    for path in listed_paths(paths):
         from analyzer.reading.bad_lines import BadLines
         from analyzer.reading.wordlists import read_entries
 

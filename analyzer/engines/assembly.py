@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol, TypeVar
 
 from analyzer.engines.protocol import Engine, Split
 from analyzer.errors import InputError, QieciError, QieciWarning, warn
-from analyzer.settings import DEFAULT_METHOD, MAX_ENTRY_LENGTH, Folding, Settings
+from analyzer.settings import DEFAULT_METHOD, MAX_ENTRY_LENGTH, Folding, Settings, lexicon_of
 from analyzer.text.lexicon import cost_of
 
 ENGINES = ("auto", "compiled", "portable")
-# A smaller lexicon compiles faster than a file is found, read and checked.
-_MIN_CACHED_ENTRIES = 20_000
 # The count of a lexicon entry that gives none: that of a rare word.
 _ASSUMED_COUNT = 20
 
@@ -76,18 +74,20 @@ def _warn_of_fallback_once() -> None:
 
 def assemble(factory: EngineFactory[A], settings: Settings) -> Engine:
     fold = factory.engine(settings.folding).fold
-    pinned = user = None
+    pinned = user = split = None
     if settings.words:
         pinned = factory.automaton(dict.fromkeys(filter(_fits, map(fold, settings.words)), 0))
-    if len(settings.lexicon) >= _MIN_CACHED_ENTRIES:
-        user = factory.cached_automaton(
-            _lexicon_key(settings), lambda: _user_lexicon(factory, settings)[1]
-        )
-    elif settings.lexicon:
-        user = _user_lexicon(factory, settings)[1]
-    return factory.engine(
-        settings.folding, settings.hmm, pinned, user, _load_method(factory, settings)
-    )
+    compile_lexicon = cache(partial(_user_lexicon, factory, settings))
+    lexicon = lexicon_of(settings)
+    if lexicon.is_large:
+        switches = "".join("y" if on else "n" for on in (*settings.folding, settings.hmm))
+        key = f"{lexicon.digest[:32]}-{switches}"
+        user = factory.cached_automaton(key, lambda: compile_lexicon()[1])
+    elif lexicon:
+        user = compile_lexicon()[1]
+    if settings.method != DEFAULT_METHOD or settings.model is not None:
+        split = _load_method(settings, compile_lexicon()[0] if lexicon else {})
+    return factory.engine(settings.folding, settings.hmm, pinned, user, split)
 
 
 def _fits(folded: str) -> bool:
@@ -99,10 +99,11 @@ def _user_lexicon(factory: EngineFactory[A], settings: Settings) -> tuple[dict[s
     """Compute costs and an automaton in which each entry, cut alone, stays whole."""
     fold = factory.engine(settings.folding).fold
     costs: dict[str, int] = {}
+    cost_of_count = cache(cost_of)  # most counts repeat
     for word, count, _ in settings.lexicon:
-        folded, cost = fold(word), cost_of(_ASSUMED_COUNT if count is None else count)
-        if _fits(folded):
-            costs[folded] = min(cost, costs.get(folded, cost))
+        folded, cost = fold(word), cost_of_count(_ASSUMED_COUNT if count is None else count)
+        if _fits(folded) and cost <= costs.get(folded, cost):
+            costs[word if word == folded else folded] = cost  # shares the string if it can
     while True:
         automaton = factory.automaton(costs)
         route_cost = factory.engine(settings.folding, settings.hmm, user=automaton).route_cost
@@ -113,22 +114,12 @@ def _user_lexicon(factory: EngineFactory[A], settings: Settings) -> tuple[dict[s
                 costs[word], settled = cheapest, False
         if settled:
             return costs, automaton
+        del automaton, route_cost  # before the next one is built
 
 
-def _lexicon_key(settings: Settings) -> str:
-    import hashlib
-
-    digest = hashlib.sha256(repr((settings.folding, settings.hmm)).encode())
-    digest.update("".join([f"{word}\t{count}\n" for word, count, _ in settings.lexicon]).encode())
-    return digest.hexdigest()[:32]
-
-
-def _load_method(factory: EngineFactory[A], settings: Settings) -> Split | None:
-    if settings.method == DEFAULT_METHOD and settings.model is None:
-        return None
+def _load_method(settings: Settings, costs: dict[str, int]) -> Split:
     from analyzer import methods
 
-    costs = _user_lexicon(factory, settings)[0] if settings.lexicon else {}
     return methods.load(
         settings.method, settings.model, settings.folding, lexicon=costs, hmm=settings.hmm
     ).split

@@ -1,7 +1,8 @@
 """Caches compiled tables in the user's cache folder, and checks each file before using it.
 
 A file is a header (magic, checksum of the key and the body, length of the body) and the body.
-It is mapped, not read, so that processes share its memory.
+It is mapped, not read, so that processes share its memory. A mapping outlives its file, so the
+folder may be emptied at any time.
 """
 
 from __future__ import annotations
@@ -41,34 +42,50 @@ def cached(key: str, build: Callable[[], bytes], read: Callable[[bytes | memoryv
 
     `read` must raise ValueError for invalid bytes.
     """
-    name = f"{key}-{base_fingerprint()}-{FORMAT_VERSION}-{sys.byteorder}.tables"
-    with suppress(OSError, ValueError, RuntimeError):  # RuntimeError: no home folder
-        return read(_map(cache_folder() / name))
+    if (found := load(key, read)) is not None:
+        return found
     body = build()
-    with suppress(OSError, RuntimeError):  # an unwritable cache only makes start-up slower
-        _store(cache_folder() / name, body)
+    store(key, body)
     return read(body)
+
+
+def load(key: str, read: Callable[[bytes | memoryview], T]) -> T | None:
+    """Parse the bytes cached under the key with `read`. Return None if missing or damaged."""
+    with suppress(OSError, ValueError, RuntimeError):  # RuntimeError: no home folder
+        return _read(_path(key), read)
+    return None
+
+
+def store(key: str, body: bytes) -> None:
+    with suppress(OSError, RuntimeError):  # an unwritable cache only makes start-up slower
+        _write(_path(key), body)
+
+
+def _path(key: str) -> Path:
+    return cache_folder() / f"{key}-{base_fingerprint()}-{FORMAT_VERSION}-{sys.byteorder}.tables"
 
 
 def _header(path: Path, body: bytes | memoryview) -> bytes:
     return _HEADER.pack(_MAGIC, zlib.crc32(body, zlib.crc32(path.name.encode())), len(body))
 
 
-def _map(path: Path) -> memoryview:
+def _read(path: Path, read: Callable[[bytes | memoryview], T]) -> T:
     with path.open("rb") as file:
-        view = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    view = memoryview(mapping)
     body = view[_HEADER.size :]
     if view[: _HEADER.size] != _header(path, body):
         raise ValueError(f"{path} is damaged")
-    return body
+    return read(body)
 
 
-def _store(path: Path, body: bytes) -> None:
+def _write(path: Path, body: bytes) -> None:
     """Write a cache file atomically, and delete the oldest files past the limit."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     draft = path.with_name(f"{os.urandom(8).hex()}.tables")
     try:
-        draft.write_bytes(_header(path, body) + body)
+        with draft.open("wb") as file:
+            file.writelines([_header(path, body), body])
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

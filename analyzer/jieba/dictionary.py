@@ -3,28 +3,48 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from analyzer.engines.assembly import EngineFactory, assemble, choose_factory
 from analyzer.engines.protocol import Engine
+from analyzer.entries import Lexicon, LexiconEntry
 from analyzer.errors import InputError
-from analyzer.settings import Folding, LexiconEntry, Settings
+from analyzer.settings import Folding, Settings, with_lexicon
 from analyzer.text.characters import load_characters
 from analyzer.text.lexicon import TOTAL_COUNT, base_costs, base_entries, cost_of, count_of
 from analyzer.token import Mode
 from analyzer.vocabulary import FilePath, checked_entries
 
 
+class _Postponed(NamedTuple):
+    """A large list whose entries are not added one by one until something needs them."""
+
+    listed: Lexicon
+    in_force: Lexicon  # without the entries that later lines replace or delete
+
+
 class Dictionary:
     def __init__(self, path: FilePath | None) -> None:
         self._path = path
-        self._added: dict[str, LexiconEntry] = {}
+        self._entries: dict[str, LexiconEntry] = {}
+        self._tags: dict[str, str] = {}
         self._engines: dict[bool, Engine] = {}
         self._lock = threading.RLock()
+        self._is_untouched = path is None
+        self._postponed: _Postponed | None = None
         self.deleted: set[str] = set()
-        self.tags: dict[str, str] = {}
+
+    @property
+    def tags(self) -> dict[str, str]:
+        self._catch_up()
+        return self._tags
+
+    @property
+    def _added(self) -> dict[str, LexiconEntry]:
+        self._catch_up()
+        return self._entries
 
     @cached_property
     def base_counts(self) -> dict[str, int]:
@@ -66,22 +86,58 @@ class Dictionary:
 
     def add(self, entry: LexiconEntry) -> None:
         """Add an entry. A count of 0 deletes the word, as in jieba."""
-        folded = self.plain.fold(entry.word)
         with self._lock:
-            if entry.tag:
-                self.tags[folded] = entry.tag
-            if entry.count == 0:
-                self.deleted.add(folded)
-                self._added.pop(folded, None)
-            else:
-                self.deleted.discard(folded)
-                self._added[folded] = entry
+            self._catch_up()
+            self._apply([entry], self.deleted)
             self._engines = {}
+
+    def add_all(self, lexicon: Lexicon) -> None:
+        """Add the entries of a list. What a first, large list amounts to is cached."""
+        with self._lock:
+            if self._is_untouched and lexicon.is_large:
+                self._add_first(lexicon)
+            else:
+                self._catch_up()
+                self._apply(lexicon.entries, self.deleted)
+            self._is_untouched, self._engines = False, {}
+
+    def _add_first(self, lexicon: Lexicon) -> None:
+        from analyzer.lexicon_cache import Noted, load_lexicon, store_lexicon
+
+        key = f"jieba-{lexicon.digest[:32]}"
+        if found := load_lexicon(key):
+            self._postponed, self.deleted = _Postponed(lexicon, found.lexicon), set(found.notes)
+        else:
+            self._apply(lexicon.entries, self.deleted)
+            store_lexicon(key, Noted(Lexicon(tuple(self._entries.values())), list(self.deleted)))
+
+    def _catch_up(self) -> None:
+        """Add the postponed entries. From now on none are postponed: a caller may keep `tags`."""
+        with self._lock:
+            if self._postponed:
+                # Cuts on other threads go on reading `deleted`, which is right already.
+                self._apply(self._postponed.listed.entries, deleted=set())
+            self._is_untouched, self._postponed = False, None
+
+    def _apply(self, entries: Iterable[LexiconEntry], deleted: set[str]) -> None:
+        fold = self.plain.fold
+        for entry in entries:
+            folded = fold(entry.word)
+            if entry.tag:
+                self._tags[folded] = entry.tag
+            if entry.count == 0:
+                deleted.add(folded)
+                self._entries.pop(folded, None)
+            else:
+                deleted.discard(folded)
+                self._entries[folded] = entry
 
     def engine(self, hmm: bool) -> Engine:
         with self._lock:
             if hmm not in self._engines:
-                settings = Settings(lexicon=tuple(self._added.values()), hmm=hmm)
+                own = Lexicon(tuple(self._entries.values()))
+                lexicon = self._postponed.in_force if self._postponed else own
+                settings = with_lexicon(Settings(hmm=hmm), lexicon)
                 self._engines[hmm] = assemble(self._factory, settings)
             return self._engines[hmm]
 

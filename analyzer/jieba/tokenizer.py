@@ -8,12 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
+from analyzer.entries import Lexicon, LexiconEntry
 from analyzer.errors import InputError
 from analyzer.jieba.dictionary import Dictionary
 from analyzer.jieba.frequencies import Frequencies
-from analyzer.settings import LexiconEntry
+from analyzer.settings import Folding
 from analyzer.text.lexicon import count_of
-from analyzer.vocabulary import FilePath, checked_entries, checked_lines, checked_words
+from analyzer.vocabulary import FilePath, checked_lines, checked_words
 
 
 def decoded(text: str | bytes) -> str:
@@ -226,7 +227,9 @@ class Tokenizer:
         """
         fold = self._dictionary.plain.fold
         if isinstance(f, str | os.PathLike):
-            entries = checked_entries([f], None, fold)
+            from analyzer.lexicon_cache import read_lexicon
+
+            lexicon = read_lexicon([f], None, Folding(), fold)
         else:
             from analyzer.reading.wordlists import entries_from_lines
 
@@ -234,8 +237,8 @@ class Tokenizer:
             text = decoded(f.read()) if hasattr(f, "read") else _joined(f)
             lines = text.removeprefix("\ufeff").splitlines()
             entries = checked_lines(entries_from_lines(iter(lines), name), name, fold)
-        for entry in list(entries):
-            self._dictionary.add(entry)
+            lexicon = Lexicon(tuple(entries))
+        self._dictionary.add_all(lexicon)
 
     def add_word(
         self, word: str | bytes, freq: int | str | None = None, tag: str | None = None

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from analyzer.errors import InputError, warn
+from analyzer.errors import InputError
 from analyzer.reading.decoding import UNDECODABLE, is_undecodable, read_blocks
 from analyzer.reading.lines import split_lines
+from analyzer.reading.notices import warn
 from analyzer.reading.source import Source, source_name
 
 _MOST_SKIPPED = 1000

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from analyzer.errors import warn
+from analyzer.reading.notices import warn
 
 NumberedLine = tuple[int, str]
 

@@ -9,9 +9,10 @@ from __future__ import annotations
 import re
 from collections import Counter
 
-from analyzer.errors import InputError, warn
+from analyzer.entries import LexiconEntry
+from analyzer.errors import InputError
+from analyzer.reading.notices import warn
 from analyzer.reading.pinyin_columns import split_pinyin
-from analyzer.settings import LexiconEntry
 
 # The finer tags for nouns of ICTCLAS and HanLP, less those that are also usual abbreviations.
 _NAME_TAGS = (

@@ -8,14 +8,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from analyzer.errors import InputError, warn
+from analyzer.entries import LexiconEntry
+from analyzer.errors import InputError
 from analyzer.reading.bad_lines import BadLines
+from analyzer.reading.notices import warn
 from analyzer.reading.sheets import HEAD_ROWS, TOTAL_LABEL, Row, column_key, split_rows
 from analyzer.reading.source import Source, source_name, source_suffix
 from analyzer.reading.titles import is_title, warn_of_title, without_titles
 from analyzer.reading.word_lines import LineParser, from_cells
 from analyzer.reading.workbooks import WORKBOOK_SUFFIXES, read_sheets
-from analyzer.settings import LexiconEntry
 
 Entries = Iterator[tuple[int, LexiconEntry]]
 

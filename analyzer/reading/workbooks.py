@@ -11,7 +11,8 @@ from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-from analyzer.errors import InputError, import_extra, warn
+from analyzer.errors import InputError, import_extra
+from analyzer.reading.notices import warn
 from analyzer.reading.sheet_xml import SheetFacts, scan_sheet
 from analyzer.reading.sheets import HEAD_ROWS, PADDING, Row
 from analyzer.reading.source import Source, read_bytes, source_name

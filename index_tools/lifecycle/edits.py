@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from analyzer import Analyzer
 from analyzer.arguments import check_many
-from analyzer.settings import LexiconEntry
+from analyzer.entries import LexiconEntry
 from index_tools.schema import Schema
 
 Edit = Callable[[Schema], Schema]

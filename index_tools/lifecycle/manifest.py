@@ -17,9 +17,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from analyzer import Analyzer, InputError, Settings
+from analyzer.settings import lexicon_of, with_lexicon
 from index_tools.backends.names import new_uid
 from index_tools.backends.protocol import FORMAT, Backend, IndexDefinition, Json
-from index_tools.lifecycle.blobs import pack, unpack
+from index_tools.lifecycle.blobs import pack, unpack, unpack_lexicon
 from index_tools.records.ids import LATEST_ID_RULE
 from index_tools.schema import Schema, cutter_of
 
@@ -94,10 +95,10 @@ def restore(manifest: Json, backend: Backend, known: State | None) -> State:
     else:
         stored = unpack(parts["analyzer"], backend)
         if known and "lexicon" in kept:
-            lexicon = known.schema.analyzer.settings.lexicon
-            settings = replace(Settings.from_json(stored), lexicon=lexicon)
+            lexicon = lexicon_of(known.schema.analyzer.settings)
         else:
-            settings = Settings.from_json({**stored, "lexicon": unpack(parts["lexicon"], backend)})
+            lexicon = unpack_lexicon(parts["lexicon"], backend)
+        settings = with_lexicon(Settings.from_json(stored), lexicon)
         analyzer = Analyzer.from_settings(
             settings, known.schema.analyzer.engine if known else "auto"
         )
@@ -110,7 +111,7 @@ def _values(schema: Schema) -> dict[str, object]:
     settings = schema.analyzer.settings
     return {
         "analyzer": replace(settings, lexicon=()).to_json(),
-        "lexicon": settings.lexicon,
+        "lexicon": lexicon_of(settings),
         "synonyms": schema.synonyms,
         "stop_words": schema.stop_words,
     }

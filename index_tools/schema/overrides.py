@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import fields
 
 from analyzer import Analyzer
+from analyzer.settings import lexicon_of, with_lexicon
 from index_tools.schema.config import Config
 from index_tools.schema.schema import Schema
 
@@ -13,7 +14,7 @@ _SETTINGS_BY_ARGUMENT = {
     **dict.fromkeys(("words", "dictionaries"), ("words", "tags")),
     **dict.fromkeys(("method", "model"), ("method", "model", "model_fingerprint")),
     "hmm": ("hmm",),
-    "lexicons": ("lexicon",),
+    "lexicons": (),  # taken over without unpacking it
     "folding": ("folding",),
     "skip_bad_lines": (),
 }
@@ -40,5 +41,6 @@ def override(stored: Schema | None, file: Config, flags: Config, encoding: str |
         for argument in given.analyzer
         for setting in _SETTINGS_BY_ARGUMENT[argument]
     }
-    settings = replace(stored.analyzer.settings, **changes)
+    lexicon = lexicon_of((schema if "lexicons" in given.analyzer else stored).analyzer.settings)
+    settings = with_lexicon(stored.analyzer.settings, lexicon, **changes)
     return schema.replace(analyzer=Analyzer.from_settings(settings))
