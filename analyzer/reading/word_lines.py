@@ -35,6 +35,8 @@ _REMARK_CELL = re.compile(r"\s*#(?!(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)\
 _QUOTED = re.compile(r'"((?:[^"]|"")+)"(?:\s+(.*))?')
 _SEPARATOR = re.compile("[，、,;；|]")
 _SPACE_OR_MARK = re.compile(r'[\s，、,;；|"(#]')
+# The usual line of a large list: a Han word, a count and perhaps a tag. It has one reading.
+_USUAL = re.compile(r"([\u3400-\u9fff]+)([ \t])([0-9]{1,18})(?:\2([a-z]+))?")
 _HAN = re.compile("[\u3400-\u9fff]")
 
 
@@ -65,6 +67,8 @@ class LineParser:
         """Return the entries of a line. Raise `InputError`, without the place, if it is bad."""
         if not _SPACE_OR_MARK.search(line):
             return [LexiconEntry(line, None, None)]
+        if not self._has_pinyin and (usual := _USUAL.fullmatch(line)):
+            return [LexiconEntry(usual[1], int(usual[3]), usual[4])]
         if line[0] == '"' and (quoted := _QUOTED.fullmatch(line)):
             rest = (quoted[2] or "").replace('"', "").split()
             return [from_cells([quoted[1].replace('""', '"'), *rest])]

@@ -1,11 +1,16 @@
 import re
+import warnings
 
 import openpyxl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from analyzer import InputError
+from analyzer.reading import word_lines
+from analyzer.reading.bad_lines import BadLines
 from analyzer.reading.lines import read_lines
-from analyzer.reading.wordlists import read_entries
+from analyzer.reading.wordlists import entries_from_lines, read_entries
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -141,3 +146,25 @@ def test_a_sheet_of_notes_gives_no_words(tmp_path):
     book.save(tmp_path / "w.xlsx")
     with pytest.warns(UserWarning, match="sheet 'Sheet' was not read"):
         assert [entry.word for _, entry in read_entries(tmp_path / "w.xlsx")] == ["云计算"]
+
+
+@given(
+    st.lists(
+        st.from_regex(
+            r"(云|云计算|a云)[ \t]{1,2}(0|007|[0-9]{17,19})([ \t](n|yun|brand))?", fullmatch=True
+        )
+        | st.sampled_from(["云计算 yun ji suan", "云 yun 5", "iPhone 15", "云 nz"]),
+        max_size=6,
+    )
+)
+def test_the_short_way_for_usual_lines_changes_no_reading(monkeypatch, lines):
+    def reading():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            entries = list(entries_from_lines(lines, "words.txt", BadLines(skip=True)))
+        return entries, [str(each.message) for each in caught]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(word_lines, "_USUAL", re.compile("(?!)"))
+        expected = reading()
+    assert reading() == expected
