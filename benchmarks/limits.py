@@ -1,19 +1,21 @@
 """What starting costs, what the user's words cost, and whether time is linear.
 
-python -m benchmarks.limits
+python -m benchmarks.limits [--url http://localhost:9200]
 """
 
 from __future__ import annotations
 
+import json
 import os
 import random
 import sys
 import tempfile
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from analyzer import Analyzer, Settings, jieba
-from analyzer.settings import MAX_ENTRY_LENGTH, LexiconEntry
+from analyzer import Analyzer, LexiconEntry, Settings, jieba
+from analyzer.settings import MAX_ENTRY_LENGTH
 from analyzer.token import MODES
 from benchmarks.common import (
     PROSE,
@@ -24,9 +26,11 @@ from benchmarks.common import (
     parser,
     run_measured,
 )
+from index_tools import SearchIndex
 
 ROUNDS = 9
 MILLION = 1_000_000
+LARGE = 500_000
 FIRST_CUT = {
     "qieci": "from analyzer import Analyzer; Analyzer().cut(TEXT)",
     "rjieba": "import rjieba; rjieba.cut(TEXT)",
@@ -62,10 +66,7 @@ def made_up_words(count: int, prose: str) -> list[str]:
     return list(words)
 
 
-def vocabularies(prose: str, scratch: Path) -> list[list[str]]:
-    words, listed = made_up_words(MILLION, prose), scratch / "million.txt"
-    listed.write_text("".join(f"{word} 10\n" for word in words), encoding="utf-8")
-
+def vocabularies(words: list[str]) -> list[list[str]]:
     def add_one_by_one() -> None:
         tokenizer = jieba.Tokenizer()
         for word in words[:10_000]:
@@ -76,11 +77,63 @@ def vocabularies(prose: str, scratch: Path) -> list[list[str]]:
         "100 pinned words": lambda: Analyzer(words[:100]).cut("研究"),
         "10,000 calls of `jieba.add_word`, then a cut": add_one_by_one,
     }
-    rows = [[name, f"{seconds:.4f}", "-"] for name, seconds in best_seconds(jobs, ROUNDS).items()]
-    load = python(f"from analyzer import Analyzer; Analyzer(lexicons=[{str(listed)!r}])")
-    for name in ("a lexicon of a million words, first time", "the same, later"):
-        rows.append([name, *cells(run_measured(load))])
-    return rows
+    return [[name, f"{seconds:.4f}"] for name, seconds in best_seconds(jobs, ROUNDS).items()]
+
+
+def compared(name: str, plain: list[str], large: list[str], scratch: Path) -> list[list[str]]:
+    """A command without the lexicon, then with it: before it is in the cache, and after."""
+    os.environ["QIECI_CACHE_DIR"] = tempfile.mkdtemp(dir=scratch)
+    run_measured(plain)  # compiles the built-in tables
+    first = run_measured(large)
+    turns = [(run_measured(plain), run_measured(large)) for _ in range(ROUNDS)]
+    usual, later = map(min, zip(*turns, strict=True))
+    return [
+        [name, start, *cells(run), f"{run[0] / usual[0]:.1f}×", f"{run[1] - usual[1]:,.0f}"]
+        for start, run in {"plain": usual, "first": first, "later": later}.items()
+    ]
+
+
+def large_lexicon(words: list[str], scratch: Path, url: str | None) -> list[list[str]]:
+    """To the first cut, or for an index to the first search."""
+    listed = str(scratch / "large.txt")
+    Path(listed).write_text("".join(f"{word} 10\n" for word in words), encoding="utf-8")
+    (scratch / "text.txt").write_text("研究生命的起源\n", encoding="utf-8")
+    cut = [str(Path(sys.executable).with_name("qieci")), "cut", str(scratch / "text.txt")]
+    commands = {
+        "`Analyzer`": (
+            python(FIRST_CUT["qieci"]),
+            python(f"from analyzer import Analyzer; Analyzer(lexicons=[{listed!r}]).cut(TEXT)"),
+        ),
+        "`jieba.load_userdict`": (
+            python("from analyzer import jieba as j; j.lcut(TEXT)"),
+            python(f"from analyzer import jieba as j; j.load_userdict({listed!r}); j.lcut(TEXT)"),
+        ),
+        "`qieci cut`": (cut, [*cut, "--lexicon", listed]),
+    }
+    places = {"embedded": {"path": str(scratch / "indexes")}}
+    if url:
+        places["on a cluster"] = {"url": url}
+    with ExitStack() as stack:
+        for place, where in places.items():
+            commands[f"`SearchIndex.open`, {place}"] = (
+                searching(Analyzer(), where, stack),
+                searching(Analyzer(lexicons=[listed]), where, stack),
+            )
+        return [row for name, pair in commands.items() for row in compared(name, *pair, scratch)]
+
+
+def searching(analyzer: Analyzer, where: dict[str, str], stack: ExitStack) -> list[str]:
+    """Make an index that `stack` will drop, and return a command that searches it."""
+    name = f"qieci_limits_{os.urandom(4).hex()}"
+    index = stack.enter_context(SearchIndex.create(name, ["title"], analyzer=analyzer, **where))
+    stack.callback(index.drop)
+    index.add([{"title": "研究生命的起源"}])
+    os.environ[name] = json.dumps(where)  # not in the command: an address may hold a password
+    return python(
+        "import json, os; from qieci import SearchIndex;"
+        f"index = SearchIndex.open({name!r}, **json.loads(os.environ[{name!r}]));"
+        "assert index.search(TEXT).total == 1"
+    )
 
 
 def linearity(lines: list[str]) -> list[list[str]]:
@@ -115,12 +168,17 @@ def linearity(lines: list[str]) -> list[list[str]]:
 
 
 def main() -> None:
-    folder = data_folder(parser(__doc__).parse_args(), "text")
+    options = parser(__doc__)
+    options.add_argument("--url", help="also open indexes on this cluster, and drop them after")
+    arguments = options.parse_args()
+    folder = data_folder(arguments, "text")
     lines = [line for file in PROSE for line in lines_of(folder / f"{file}.txt")]
     with tempfile.TemporaryDirectory() as scratch:
         print(markdown(["Start to first cut", "s", "Peak MB"], starts(Path(scratch))))
-        rows = vocabularies("".join(lines[::10]), Path(scratch))
-        print(markdown(["Words", "s", "Peak MB"], rows))
+        words = made_up_words(LARGE, "".join(lines[::10]))
+        header = [f"{LARGE:,} words", "Start", "s", "Peak MB", "Against plain", "MB more"]
+        print(markdown(header, large_lexicon(words, Path(scratch), arguments.url), labels=2))
+        print(markdown(["Words", "s"], vocabularies(words)))
         print(markdown(["Against ordinary lines", *MODES], linearity(lines)))
 
 
