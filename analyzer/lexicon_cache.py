@@ -58,7 +58,7 @@ def read_lexicon(
 
 
 def load_lexicon(key: str) -> Noted | None:
-    return load(key, _from_bytes)
+    return load(key, _from_bytes, release=True)
 
 
 def store_lexicon(key: str, noted: Noted) -> None:

@@ -49,10 +49,13 @@ def cached(key: str, build: Callable[[], bytes], read: Callable[[bytes | memoryv
     return read(body)
 
 
-def load(key: str, read: Callable[[bytes | memoryview], T]) -> T | None:
-    """Parse the bytes cached under the key with `read`. Return None if missing or damaged."""
+def load(key: str, read: Callable[[bytes | memoryview], T], release: bool = False) -> T | None:
+    """Parse the bytes cached under the key with `read`. Return None if missing or damaged.
+
+    `release` is for bytes that are seldom used: once checked, they leave this process's memory.
+    """
     with suppress(OSError, ValueError, RuntimeError):  # RuntimeError: no home folder
-        return _read(_path(key), read)
+        return read(_map(_path(key), release))
     return None
 
 
@@ -69,14 +72,16 @@ def _header(path: Path, body: bytes | memoryview) -> bytes:
     return _HEADER.pack(_MAGIC, zlib.crc32(body, zlib.crc32(path.name.encode())), len(body))
 
 
-def _read(path: Path, read: Callable[[bytes | memoryview], T]) -> T:
+def _map(path: Path, release: bool) -> memoryview:
     with path.open("rb") as file:
         mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     view = memoryview(mapping)
     body = view[_HEADER.size :]
     if view[: _HEADER.size] != _header(path, body):
         raise ValueError(f"{path} is damaged")
-    return read(body)
+    if release and hasattr(mmap, "MADV_DONTNEED"):
+        mapping.madvise(mmap.MADV_DONTNEED)
+    return body
 
 
 def _write(path: Path, body: bytes) -> None:

@@ -57,7 +57,7 @@ class Dictionary:
         for word, count, tag in checked_entries([self._path], None, fold):
             counts[fold(word)] = counts.get(fold(word), 0) + (count or 1)
             if tag:
-                self.tags.setdefault(fold(word), tag)
+                self._tags.setdefault(fold(word), tag)
         if not counts:
             raise InputError(f"{self._path}: holds no words; write `word count [tag]` on each line")
         return counts
@@ -65,7 +65,7 @@ class Dictionary:
     def base_tags(self) -> dict[str, str]:
         """Return the tags of the words of `base_counts`."""
         if self._path is not None:
-            return self.tags
+            return self._tags
         entries = list(base_entries(load_characters(Folding()).folds))
         return {word: tag for word, _, tag in reversed(entries) if tag}
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 
 from analyzer import Analyzer
 from analyzer.arguments import check_many
-from analyzer.entries import LexiconEntry
+from analyzer.entries import Lexicon, LexiconEntry
+from analyzer.settings import lexicon_of, with_lexicon
 from index_tools.schema import Schema
 
 Edit = Callable[[Schema], Schema]
@@ -33,11 +33,10 @@ def adding(given: Schema) -> Edit:
 
     def edit(schema: Schema) -> Schema:
         analyzer = schema.analyzer.with_words(extra.words) if extra.words else schema.analyzer
-        if extra.lexicon or extra.tags:
-            own, listed = analyzer.settings, {entry.word for entry in extra.lexicon}
-            lexicon = (*(each for each in own.lexicon if each.word not in listed), *extra.lexicon)
-            tags = tuple(dict(own.tags + extra.tags).items())
-            settings = replace(own, lexicon=lexicon, tags=tags)
+        if lexicon_of(extra) or extra.tags:
+            own = analyzer.settings
+            lexicon = _joined(lexicon_of(own), lexicon_of(extra))
+            settings = with_lexicon(own, lexicon, tags=tuple(dict(own.tags + extra.tags).items()))
             analyzer = Analyzer.from_settings(settings, analyzer.engine)
         return schema.replace(
             analyzer=analyzer,
@@ -46,6 +45,14 @@ def adding(given: Schema) -> Edit:
         )
 
     return edit
+
+
+def _joined(own: Lexicon, extra: Lexicon) -> Lexicon:
+    """Join two lexicons. The entries of `extra` replace those for the same words."""
+    if not (own and extra):
+        return own or extra
+    listed = {entry.word for entry in extra.entries}
+    return Lexicon((*(entry for entry in own.entries if entry.word not in listed), *extra.entries))
 
 
 def removing(given: Schema) -> Edit:
@@ -59,12 +66,12 @@ def removing(given: Schema) -> Edit:
     )
 
 
-def lists(schema: Schema) -> dict[str, tuple[str | LexiconEntry, ...]]:
-    """Return the schema's word lists by kind."""
+def lists(schema: Schema, lexicon: bool = True) -> dict[str, tuple[str | LexiconEntry, ...]]:
+    """Return the schema's word lists by kind. Unless `lexicon`, that one is not unpacked."""
     settings = schema.analyzer.settings
     return {
         "words": settings.words,
-        "lexicon": settings.lexicon,
+        "lexicon": settings.lexicon if lexicon else (),
         "synonyms": schema.synonyms,
         "stop_words": schema.stop_words,
     }
@@ -72,7 +79,7 @@ def lists(schema: Schema) -> dict[str, tuple[str | LexiconEntry, ...]]:
 
 def lines(schema: Schema, kind: str) -> list[str]:
     """Return one word list as the lines of a file that reads back the same."""
-    entries = lists(schema)[kind]
+    entries = lists(schema, kind == "lexicon")[kind]
     if kind == "words":
         tags = dict(schema.analyzer.settings.tags)
         entries = tuple(
@@ -90,7 +97,9 @@ def _line(entry: LexiconEntry) -> str:
 
 def extra_entries(schema: Schema, other: Schema) -> dict[str, int]:
     """Count, by kind, the entries that `schema` has and `other` lacks."""
-    theirs = lists(other)
-    differing = {kind: own for kind, own in lists(schema).items() if own != theirs[kind]}
+    own_lexicon = lexicon_of(schema.analyzer.settings)
+    has_extra = bool(own_lexicon) and own_lexicon != lexicon_of(other.analyzer.settings)
+    ours, theirs = lists(schema, has_extra), lists(other, has_extra)
+    differing = {kind: own for kind, own in ours.items() if own != theirs[kind]}
     counts = {kind: len(set(own) - set(theirs[kind])) for kind, own in differing.items()}
     return {kind: count for kind, count in counts.items() if count}

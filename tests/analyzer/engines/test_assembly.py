@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analyzer import Analyzer, InputError, Settings
-from analyzer.engines import assembly
 from analyzer.settings import LexiconEntry
 
 WITHOUT_KERNEL = """
@@ -51,7 +50,7 @@ def test_an_entry_never_lowers_a_count(make):
 def test_a_large_lexicon_is_kept_under_a_key_of_its_own(tmp_path, monkeypatch):
     Analyzer()
     monkeypatch.setenv("QIECI_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(assembly, "_MIN_CACHED_ENTRIES", 1)
+    monkeypatch.setattr("analyzer.entries.MIN_LARGE_ENTRIES", 1)
     for word in ("的是的", "是的是", "的是的"):
         assert Analyzer.from_settings(Settings(lexicon=(LexiconEntry(word),))).cut(word) == [word]
     assert len(list(tmp_path.iterdir())) == 2
