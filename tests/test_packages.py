@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.manual import BLOCK, compare
+
 pytestmark = pytest.mark.optin
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -40,9 +42,13 @@ def sdist(tmp_path_factory):
     return next(build(tmp_path_factory, "--sdist").glob("*.tar.gz"))
 
 
+def scripts_in(folder):
+    return folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+
+
 def demo(package, folder, python=sys.executable, **build_variables):
     """Installs, runs the demo under a locale that knows no Chinese, and names the engine."""
-    scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    scripts = scripts_in(folder)
     run(python, "-m", "venv", "env", folder=folder)
     install = ("-m", "pip", "install", "--no-compile", package)
     run(scripts / "python", *install, folder=folder, **build_variables)
@@ -51,6 +57,17 @@ def demo(package, folder, python=sys.executable, **build_variables):
     assert "nDCG" in shown
     assert any("\u4e00" <= character <= "\u9fff" for character in shown)
     return run(scripts / "python", "-c", WHICH_ENGINE, folder=folder).stdout.strip()
+
+
+def run_readme_program(folder):
+    """Runs the README's first Python program where `demo` installed, and compares its output."""
+    blocks = BLOCK.findall((ROOT / "README.md").read_text(encoding="utf-8"))
+    code, printed = next(block[1:] for block in blocks if block[0] == "python")
+    assert printed, "the README must show the program's output"
+    (folder / "program.py").write_text(code, encoding="utf-8")
+    variables = {"QIECI_DATA_DIR": str(folder / "data"), "PYTHONUTF8": "1"}
+    done = run(scripts_in(folder) / "python", "program.py", folder=folder, **variables)
+    compare(code, printed, done.stdout + done.stderr)
 
 
 def test_the_wheel_built_from_the_sdist(tmp_path_factory, tmp_path):
@@ -66,6 +83,7 @@ def test_the_wheel_built_from_the_sdist(tmp_path_factory, tmp_path):
     ]
     assert {path.relative_to(ROOT).as_posix() for path in assets} <= names
     assert demo(wheel, tmp_path) == "compiled"
+    run_readme_program(tmp_path)
 
 
 def test_a_git_url(tmp_path):
