@@ -5,6 +5,21 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+
+class BuildBesideSource(build_ext):
+    """Also leaves the compiled modules in the source tree.
+
+    Python started in a clone imports the clone, not the installed copy. Without them it would
+    use the slow engine right after a successful `pip install .`.
+    """
+
+    def run(self) -> None:
+        super().run()
+        if not self.inplace:
+            self.copy_extensions_to_source()
+
 
 extensions = cythonize(
     [
@@ -23,6 +38,7 @@ for extension in extensions:
 
 setup(
     ext_modules=extensions,
+    cmdclass={"build_ext": BuildBesideSource},
     # The tables ship inside `analyzer`, so that no top-level name `dicts` is claimed.
     packages=[*find_packages(include=["analyzer*", "index_tools*", "qieci*"]), "analyzer.dicts"],
     package_dir={"analyzer.dicts": "dicts"},

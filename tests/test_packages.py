@@ -86,6 +86,13 @@ def test_the_wheel_built_from_the_sdist(tmp_path_factory, tmp_path):
     run_readme_program(tmp_path)
 
 
+def test_a_clone_is_fast_from_inside_too(tmp_path):
+    run("git", "clone", "--quiet", ROOT, "clone", folder=tmp_path)
+    assert demo(tmp_path / "clone", tmp_path) == "compiled"
+    inside = run(scripts_in(tmp_path) / "python", "-c", WHICH_ENGINE, folder=tmp_path / "clone")
+    assert (inside.stdout.strip(), inside.stderr) == ("compiled", "")
+
+
 def test_a_git_url(tmp_path):
     assert demo(f"git+{ROOT.as_uri()}", tmp_path) == "compiled"
 
