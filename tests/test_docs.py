@@ -1,21 +1,18 @@
 """Checks the manual. `tests/support/manual.py` says how its examples are written."""
 
-import os
 import re
-import shutil
-import sys
-from pathlib import Path
 
 import pytest
 
 from docs.generator import PAGES as GENERATED
 from index_tools.cli.main import COMMANDS
-from tests.support.manual import BLOCK, PRINTED_URL, run_page
+from tests.support.manual import BLOCK, PRINTED_URL, ROOT, run_page, use_folder
 
-ROOT = Path(__file__).resolve().parents[1]
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("dicts/*.md"), *sorted(ROOT.glob("docs/*.md"))]
 # test_api_docs.py runs the references' examples. A Chinese page has those of its English twin.
 WRITTEN = [page for page in PAGES if page not in GENERATED and not page.name.endswith(".zh.md")]
+# index_tools/test_upgrading.py runs that page, which needs old indexes.
+SELF_CONTAINED = [page for page in WRITTEN if page.name != "upgrading.md"]
 
 
 def text_of(page):
@@ -26,14 +23,13 @@ def page_id(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [p for p in WRITTEN if BLOCK.search(text_of(p))], ids=page_id)
+@pytest.mark.parametrize(
+    "page", [p for p in SELF_CONTAINED if BLOCK.search(text_of(p))], ids=page_id
+)
 def test_the_examples_run(page, request, tmp_path, monkeypatch):
     needs_server = any(PRINTED_URL in code for _, code, _ in BLOCK.findall(text_of(page)))
     url = request.getfixturevalue("server_url") if needs_server else PRINTED_URL
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("QIECI_DATA_DIR", str(tmp_path / "data"))
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    use_folder(tmp_path, monkeypatch)
     run_page(text_of(page), page_id(page), url)
 
 

@@ -13,13 +13,18 @@ In output, `...` stands for any text, and all runs of white space are equal.
 import contextlib
 import doctest
 import io
+import os
 import re
+import shutil
 import socket
 import subprocess
+import sys
 import time
+from pathlib import Path
 
 from tests.support.servers import free_port
 
+ROOT = Path(__file__).resolve().parents[2]
 PRINTED_URL = "http://localhost:9200"
 PRINTED_PORTS = {"serve": 8000, "gateway": 9400}
 BLOCK = re.compile(
@@ -28,6 +33,14 @@ BLOCK = re.compile(
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 SERVER = re.compile(r"(qieci (serve|gateway)\b.*?) *&(?: +#.*)?", re.DOTALL)
 LENIENCY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def use_folder(folder, monkeypatch):
+    """Work as a reader would: beside `examples/`, with this Python's `qieci` on the path."""
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("QIECI_DATA_DIR", str(folder / "data"))
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 
 
 def run_page(text, name, url):

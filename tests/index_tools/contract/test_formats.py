@@ -1,35 +1,20 @@
 """Indexes as each format first wrote them still open, search and change."""
 
-import json
-import shutil
-from pathlib import Path
-
 import pytest
 
 from index_tools import SearchIndex, drop_index, read_index
 from index_tools.backends.protocol import FORMAT
-from tests.fixtures.indexes.make import DOCUMENTS, NAME, TYPED
-from tests.support.indexes import ids, leftovers, outdated, rest
+from tests.fixtures.indexes.make import DOCUMENTS, TYPED
+from tests.fixtures.indexes.restore import restore
+from tests.support.indexes import ids, leftovers, outdated
 
-FIXTURES = Path(__file__).resolve().parents[2] / "fixtures" / "indexes"
 pytestmark = pytest.mark.filterwarnings("ignore::analyzer.QieciWarning")
-
-
-def restore(folder, location, name):
-    if "path" in location:
-        shutil.copytree(folder / NAME, location["path"] / name)
-        return
-    for stored_name, stored in json.loads((folder / "cluster.json").read_bytes()).items():
-        path = "/" + stored_name.replace(NAME, name)
-        assert rest(location["url"], "PUT", path, {"mappings": stored["mappings"]})["acknowledged"]
-        for id, document in stored["documents"].items():
-            rest(location["url"], "PUT", f"{path}/_doc/{id}?refresh", document)
 
 
 @pytest.fixture
 def open_fixture(location, name):
     def open_fixture(version):
-        restore(FIXTURES / f"format-{version}", location, name)
+        restore(version, location, name)
         return SearchIndex.open(name, **location)
 
     yield open_fixture
@@ -74,7 +59,7 @@ def test_format_1_compares_as_it_did_and_gains_types_by_a_replacement(open_fixtu
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
 def test_an_index_of_each_format(location, name, version):
-    restore(FIXTURES / f"format-{version}", location, name)
+    restore(version, location, name)
     with SearchIndex.open(name, **location) as index:
         try:
             given = DOCUMENTS + TYPED * (version > 1)
