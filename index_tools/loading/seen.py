@@ -5,7 +5,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterable
 
-_CACHE_KIB = 8_192
+_CACHE_KIB = 2_048
 
 
 class SeenIds:

@@ -20,7 +20,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from analyzer import InputError
-from index_tools.backends.embedded.files import locked, write_atomically
+from index_tools.backends.embedded.files import ReadOnlyError, changing, locked, write_atomically
+from index_tools.backends.embedded.segments import is_refusal
 from index_tools.backends.embedded.store import Store
 from index_tools.backends.embedded.writer import EmbeddedWriter
 from index_tools.backends.encoding import encode
@@ -53,10 +54,6 @@ _REPLACEMENT_LOCK = "qieci.replacement.lock"
 _OURS = re.compile(rf"{UID_PATTERN}|qieci\.(lock|replacement\.lock|json\.{UID_PATTERN}\.tmp)")
 
 
-class _CannotLockError(UnusableIndexError):
-    """The folder is read-only for this user."""
-
-
 class EmbeddedBackend:
     lease = 0.0
     keeps_blobs = False
@@ -82,7 +79,8 @@ class EmbeddedBackend:
     def create(self, definition: IndexDefinition) -> None:
         self._require_vacancy()
         _refuse_server_options(definition)
-        self._folder.mkdir(parents=True, exist_ok=True)
+        with changing(self):
+            self._folder.mkdir(parents=True, exist_ok=True)
         with locked(self._folder / _MANIFEST_LOCK, self):
             self._require_vacancy()
             self._build(definition)
@@ -216,16 +214,8 @@ class EmbeddedBackend:
         return {found.id for found in self.rank([Ids(tuple(ids))], len(ids))[0].found}
 
     def count(self) -> int:
-        try:
-            with self._reading() as store:
-                return store.searcher().num_docs
-        except _CannotLockError:
-            # The record of the last commit can be read without a lock.
-            commit = json.loads((self._folder / self._uid / "segments" / "meta.json").read_bytes())
-            return sum(
-                segment["max_doc"] - (segment.get("deletes") or {}).get("num_deleted_docs", 0)
-                for segment in commit["segments"]
-            )
+        with self._reading() as store:
+            return store.searcher().num_docs
 
     def resolver(self, fields: Iterable[str] = ()) -> Resolver:
         with self._reading() as store:
@@ -264,14 +254,16 @@ class EmbeddedBackend:
         """tantivy reports files that it cannot use as ValueError."""
         try:
             yield self._store
+        except PermissionError as error:
+            raise UnusableIndexError(
+                f"The {self} cannot be read by this user ({error}). Let its owner run "
+                f"`chmod -R a+rX {self._folder}`."
+            ) from error
         except (ValueError, FileNotFoundError) as error:
             if type(error) not in (ValueError, FileNotFoundError, json.JSONDecodeError):
                 raise
-            if "Failed to acquire Lockfile: IoError" in str(error):
-                raise _CannotLockError(
-                    f"The {self} cannot be locked, which even a search needs: allow this user "
-                    "to write to its folder, or copy it to where they can."
-                ) from error
+            if is_refusal(error):  # a reader has a way round it, so this is a writer
+                raise ReadOnlyError.of(self) from error
             raise damaged(self, str(error)) from error
 
     @contextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,7 +12,29 @@ from filelock import FileLock, Timeout
 
 from index_tools.backends import protocol
 from index_tools.backends.names import new_uid
-from index_tools.errors import IndexBusyError
+from index_tools.errors import IndexBusyError, UnusableIndexError
+
+
+class ReadOnlyError(UnusableIndexError, PermissionError):
+    """This user cannot write to an index's folder."""
+
+    @classmethod
+    def of(cls, index: object) -> ReadOnlyError:
+        return cls(
+            f"The {index} cannot be written: its folder is read-only for this user. Allow them "
+            "to write there, or use a copy in another data folder."
+        )
+
+
+@contextmanager
+def changing(index: object) -> Iterator[None]:
+    """Explain the system's refusal of a write to the index's folder."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
+        raise ReadOnlyError.of(index) from error
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -31,7 +54,8 @@ def locked(lock_file: Path, index: object) -> Iterator[None]:
     """Wait for other writers. The system frees the lock of one that is killed."""
     lock = FileLock(lock_file)
     try:
-        lock.acquire(timeout=protocol.WAIT_SECONDS)
+        with changing(index):
+            lock.acquire(timeout=protocol.WAIT_SECONDS)
     except Timeout:
         raise IndexBusyError(
             f"Another writer has held the {index} for {protocol.WAIT_SECONDS:g} s. An embedded "

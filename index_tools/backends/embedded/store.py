@@ -25,6 +25,7 @@ from index_tools.backends.embedded.layout import (
 )
 from index_tools.backends.embedded.ordering import Ranker, Scored
 from index_tools.backends.embedded.queries import Translator
+from index_tools.backends.embedded.segments import Segments
 from index_tools.backends.embedded.sorting import Sorter, count_matches
 from index_tools.backends.embedded.vectors import VectorCache, without_numbers
 from index_tools.backends.encoding import encode
@@ -44,13 +45,9 @@ _SCAN_PAGE = 50_000
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.index = tantivy.Index.open(str(folder / _SEGMENTS))
-        self.index.config_reader("manual")
-        self._translator = Translator(self.index)
+        self.segments = Segments(folder / _SEGMENTS)
         self._reloading = Lock()
-        self._commit = b""
-        self._vectors = VectorCache(self.index.searcher())
-        self._columns = self.read_columns()
+        self._load(self.segments.commit())
 
     @staticmethod
     def create(folder: Path, definition: IndexDefinition) -> None:
@@ -58,18 +55,19 @@ class Store:
         tantivy.Index(build_schema(definition.stream_keys), str(folder / _SEGMENTS))
         declared = TypedColumns(from_mapping(definition.schema_mapping))
         write_atomically(folder / _COLUMNS, encode(declared.to_json()))
+        Segments(folder / _SEGMENTS).share(folder / _COLUMNS)
 
     def searcher(self) -> tantivy.Searcher:
         """Return a searcher of the latest commit, whichever process made it."""
         # Of two reloads at once, the older could finish last.
         with self._reloading:
-            commit = (self.folder / _SEGMENTS / "meta.json").read_bytes()
-            if commit != self._commit:
-                self.index.reload()
-                self._columns = self.read_columns()
-                self._vectors = VectorCache(self.index.searcher())
-                self._commit = commit
+            if (commit := self.segments.commit()) != self._commit:
+                self._load(commit)
             return self._vectors.searcher
+
+    def share(self) -> None:
+        """Make the latest commit as readable to other users as the rest of the index is."""
+        self.segments.share(self.folder / _COLUMNS)
 
     def read_columns(self) -> Columns:
         return read_columns(json.loads((self.folder / _COLUMNS).read_bytes()))
@@ -124,6 +122,14 @@ class Store:
                 query, min(_SCAN_PAGE, total), count=False, offset=offset
             ).hits
         )
+
+    def _load(self, commit: bytes) -> None:
+        """Open this commit, or a later one."""
+        index = self.segments.latest()
+        self._translator = Translator(index)
+        self._columns = self.read_columns()
+        self._vectors = VectorCache(index.searcher())
+        self._commit = commit
 
     def _with_vectors(self, searcher: tantivy.Searcher, scored: list[Scored]) -> list[RawHit]:
         cache = self._vectors  # another thread may have seen a later commit by now

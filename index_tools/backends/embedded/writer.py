@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from threading import Event, Thread
 
 import tantivy
 
 from index_tools.backends.embedded.layout import ID, build_document
+from index_tools.backends.embedded.paging import Pager, release_free_memory
 from index_tools.backends.embedded.store import Store
 from index_tools.backends.protocol import BulkItem, ItemError, Job
+from index_tools.loading.seen import SeenIds
 
 _HEAP_BYTES = 64_000_000
 # A kill loses what came since the last commit.
 _DOCUMENTS_PER_COMMIT = 50_000
 # tantivy holds over a kilobyte for each deletion until a commit.
 _DELETIONS_PER_COMMIT = 10_000
+# A merge can read about 10 MB in this time.
+_WATCH_SECONDS = 0.01
 
 
 class EmbeddedWriter:
@@ -27,11 +32,15 @@ class EmbeddedWriter:
         self._columns = store.read_columns()
         self._map_batch = self._columns.mapper(text_fields)
         # One indexing thread keeps pace with the one that feeds it, and keeps the input's order.
-        self._writer = store.index.writer(_HEAP_BYTES, num_threads=1)
-        self._committed = store.searcher()
+        self._writer = store.segments.in_place().writer(_HEAP_BYTES, num_threads=1)
+        self._initial = self._committed = store.searcher()
+        self._seen = SeenIds()
         self._added: set[str] = set()
         self._deletions = 0
         self._broken = False
+        self._finished = Event()
+        pager = Pager(store.segments.folder)
+        Thread(target=self._watch_merges, args=[pager], name="qieci-merges", daemon=True).start()
 
     def prepare(self, items: Sequence[BulkItem]) -> Job:
         extended, values = self._map_batch([item.source for item in items])
@@ -42,7 +51,8 @@ class EmbeddedWriter:
             (item.id, build_document(item, own, self._columns))
             for item, own in zip(items, values, strict=True)
         ]
-        return partial(self._write, documents)
+        all_new = self._seen.add(item.id for item in items) == len(items)
+        return partial(self._write, documents, all_new)
 
     def make_readable(self, ids: Collection[str]) -> None:
         if not self._added.isdisjoint(ids):
@@ -58,16 +68,27 @@ class EmbeddedWriter:
             self._deletions += 1
 
     def finish(self) -> None:
-        with self._saving():
-            try:
-                self._commit()
-            finally:
-                self._writer.wait_merging_threads()
+        with self._saving(), ExitStack() as afterwards:
+            afterwards.callback(self._store.share)
+            afterwards.callback(self._seen.close)
+            afterwards.callback(self._finished.set)
+            afterwards.callback(self._writer.wait_merging_threads)
+            self._commit()
 
-    def _write(self, documents: list[tuple[str, tantivy.Document]]) -> dict[int, ItemError]:
+    def _watch_merges(self, pager: Pager) -> None:
+        """tantivy merges and commits on threads of its own, and tells nobody."""
+        while not self._finished.wait(_WATCH_SECONDS):
+            pager.trim()
+            self._store.share()
+
+    def _write(
+        self, documents: list[tuple[str, tantivy.Document]], all_new: bool
+    ) -> dict[int, ItemError]:
+        # Looking ids up in the segments that this writer made would keep those in memory.
+        stored = self._initial if all_new else self._committed
         with self._saving():
             for id, document in documents:
-                if id in self._added or self._committed.doc_freq(ID, id):
+                if id in self._added or stored.doc_freq(ID, id):
                     self.delete([id])
                 self._writer.add_document(document)
                 self._added.add(id)
@@ -76,6 +97,7 @@ class EmbeddedWriter:
                 or self._deletions >= _DELETIONS_PER_COMMIT
             ):
                 self._commit()
+                release_free_memory()
         return {}
 
     @contextmanager
@@ -93,6 +115,7 @@ class EmbeddedWriter:
     def _commit(self) -> None:
         if (self._added or self._deletions) and not self._broken:
             self._writer.commit()
+            self._store.share()
             self._committed = self._store.searcher()
             self._added.clear()
             self._deletions = 0

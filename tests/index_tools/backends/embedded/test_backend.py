@@ -103,8 +103,10 @@ def test_a_folder_that_cannot_be_locked_is_not_called_damaged(goods):
     (lock,) = goods.glob("*/segments/.tantivy-meta.lock")
     lock.unlink()
     lock.mkdir()  # unlike a permission, this stops root too
-    with pytest.raises(UnusableIndexError, match="allow this user to write"):
-        SearchIndex.open("goods", path=goods.parent).search("奶")
+    with SearchIndex.open("goods", path=goods.parent) as index:
+        assert index.search("奶").total == 3
+        with pytest.raises(UnusableIndexError, match="read-only for this user"):
+            index.add(numbered(1))
 
 
 def test_a_folder_that_cannot_be_locked_is_still_listed(goods):
