@@ -10,8 +10,9 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from analyzer import InputError, QieciError
-from index_tools.backends.protocol import BulkItem, ItemError, Json, Writer
+from index_tools.backends.protocol import BulkItem, ItemError, Job, Json, Writer
 from index_tools.errors import ServerError
+from index_tools.loading.collector import collector_paused
 from index_tools.loading.documents import Document, prepare
 from index_tools.loading.failures import FailureLog
 from index_tools.loading.report import Failure, LoadError, Report
@@ -163,13 +164,9 @@ class _Loader:
         self._batch, self._size = _Batch([], []), 0
         if not batch.documents:
             return
-        streams = cutter_of(self._schema).cut([document.source for document in batch.documents])
-        items = [
-            BulkItem(document.id, document.source, document.encoded, own)
-            for document, own in zip(batch.documents, streams, strict=True)
-        ]
         try:
-            job = self._writer.prepare(items)
+            with collector_paused():
+                job, without_text = self._prepare(batch.documents)
         except ServerError as error:
             self._fatal = self._fatal or str(error)
         ids = {document.id for document in batch.documents}
@@ -179,10 +176,19 @@ class _Loader:
             for document, origin in zip(*batch, strict=True):
                 self._fail(origin, document.id, f"not sent: {self._fatal}", document)
             return
-        without_text = {at for at, own in enumerate(streams) if own.keys() <= {VECTOR_KEY}}
         self._in_flight.append(
             _InFlightBatch(batch, ids, without_text, size, self._pool.submit(job))
         )
+
+    def _prepare(self, documents: list[Document]) -> tuple[Job, set[int]]:
+        """Return the job that writes the documents, and the positions of those without text."""
+        streams = cutter_of(self._schema).cut([document.source for document in documents])
+        items = [
+            BulkItem(document.id, document.source, document.encoded, own)
+            for document, own in zip(documents, streams, strict=True)
+        ]
+        without_text = {at for at, own in enumerate(streams) if own.keys() <= {VECTOR_KEY}}
+        return self._writer.prepare(items), without_text
 
     def _must_wait(self, ids: set[str], size: int) -> bool:
         """Whether to wait: for back-pressure, or to keep two writes of one id in order."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from analyzer import Analyzer
 from analyzer.text.units import BREAK
@@ -60,57 +61,44 @@ class StreamCutter:
         A field without text has no streams.
         """
         results: list[dict[str, str]] = [{} for _ in documents]
-        texts: list[str] = []
-        owners: list[tuple[dict[str, str], str, str, Field]] = []
-        for field in self.fields:
-            characters_key, words_key = field.stream(CHARACTERS), field.stream(WORDS)
-            for document, streams in zip(documents, results, strict=True):
-                for text in self.texts(field, document):
-                    texts.append(text)
-                    owners.append((streams, characters_key, words_key, field))
-
-        later_values: dict[tuple[int, str], tuple[dict[str, str], list[str]]] = {}
-
-        def put(streams: dict[str, str], key: str, terms: str) -> None:
-            if key not in streams:
-                streams[key] = terms
-            else:
-                later_values.setdefault((id(streams), key), (streams, []))[1].append(terms)
-
-        derived = [kind for kind in self.kinds if STREAM_KINDS[kind].derive]
+        columns = [[self.texts(field, one) for one in documents] for field in self.fields]
         # Tags, brands and authors repeat from one document to the next.
-        distinct = list(dict.fromkeys(texts))
+        distinct = list(dict.fromkeys(chain.from_iterable(chain.from_iterable(columns))))
         cut = zip(distinct, self.analyzer.streams(distinct, self.mode), strict=True)
-        terms = {text: self._terms(text, *pair, derived) for text, pair in cut if pair[0]}
-        for text, (streams, characters_key, words_key, field) in zip(texts, owners, strict=True):
-            if own := terms.get(text):
-                put(streams, characters_key, own[0])
-                put(streams, words_key, own[1])
-                for kind, joined in own[2]:
-                    put(streams, field.stream(kind), joined)
+        terms = {text: self._terms(text, *pair) for text, pair in cut if pair[0]}
 
-        for (_, key), (streams, values) in later_values.items():
-            between = BETWEEN_VALUES if self.stream_keys[key] else " "
-            streams[key] = between.join([streams[key], *values])
+        for field, column in zip(self.fields, columns, strict=True):
+            keys = [field.stream(kind) for kind in (CHARACTERS, WORDS, *self._derived)]
+            joiners = [BETWEEN_VALUES if self.stream_keys[key] else " " for key in keys]
+            for streams, texts in zip(results, column, strict=True):
+                if len(texts) == 1:
+                    own: Iterable[str] = terms.get(texts[0], ())
+                else:
+                    values = filter(None, map(terms.get, texts))
+                    own = map(str.join, joiners, zip(*values, strict=True))
+                streams.update(zip(keys, own, strict=False))
         if self.vector_field:
             for document, streams in zip(documents, results, strict=True):
                 if packed := packed_copy(document, self.vector_field):
                     streams[VECTOR_KEY] = packed
         return results
 
-    def _terms(
-        self, text: str, characters: str, words: str, derived: Sequence[str]
-    ) -> tuple[str, str, list[tuple[str, str]]]:
-        """Return a text's character stream, its word stream, and its other streams by kind."""
-        others = (
-            derive_streams(derived, self.analyzer, text, characters.split(" ")) if derived else {}
-        )
-        joined = [(kind, " ".join(terms)) for kind, terms in others.items()]
-        return *self._with_extras(text, characters, words), joined
+    @cached_property
+    def _derived(self) -> list[str]:
+        """The kinds of stream that the kernel does not write."""
+        return [kind for kind in self.kinds if STREAM_KINDS[kind].derive]
+
+    def _terms(self, text: str, characters: str, words: str) -> tuple[str, ...]:
+        """Return a text's character stream, its word stream, and then its derived streams."""
+        streams = self._with_extras(text, characters, words)
+        if not self._derived:
+            return streams
+        others = derive_streams(self._derived, self.analyzer, text, characters.split(" "))
+        return *streams, *(" ".join(others[kind]) for kind in self._derived)
 
     def _with_extras(self, text: str, characters: str, words: str) -> tuple[str, str]:
         """Append markers, and what other spellings are found by. The text's terms stay in place."""
-        extra_words = [*numeral_markers(characters), *value_markers(text, characters)]
+        extra_words = numeral_markers(characters) + value_markers(text, characters)
         if PINYIN in self.kinds:
             extra_words += map(start_marker, first_syllables(characters))
         if self.symbol_words.terms:

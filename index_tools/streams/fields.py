@@ -51,8 +51,11 @@ class Field:
             One text for a string or a number, and several for a list or an object.
         """
         value = document.get(self.name)
-        if type(value) is str and "." not in self.name:
-            return [value]
+        if "." not in self.name:  # the usual cases, which need no walk
+            if type(value) is str:
+                return [value]
+            if type(value) is list and {str}.issuperset(map(type, value)):
+                return value.copy()
         return [text for found in values_at(document, self.name) for text in _texts(found)]
 
     def is_set_by(self, update: Mapping[str, object]) -> bool:

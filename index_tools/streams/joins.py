@@ -24,6 +24,11 @@ _STOPS = ".．﹒"
 # Each pattern begins with a set of signs, which `re` looks for much faster than for a context.
 _SIGN = re.compile(f"[{_HYPHENS}{_STOPS}{NAME_DOTS},'’](?<={_ALPHANUMERIC}.)(?={_ALPHANUMERIC})")
 _NAME_SIGN = re.compile(f"[{_HYPHENS}{_STOPS}](?<={_HAN}.)(?={_HAN})")
+# Either of the two in one pass, which rules out most texts.
+_ANY_SIGN = re.compile(
+    f"[{_HYPHENS}{_STOPS}{NAME_DOTS},'’]"
+    f"(?:(?<={_ALPHANUMERIC}.){_ALPHANUMERIC}|(?<={_HAN}[{_HYPHENS}{_STOPS}]){_HAN})"
+)
 _JOINER = re.compile(
     f"[{_HYPHENS}]"
     f"|(?<=[{_LETTERS}])[{_STOPS}{NAME_DOTS}'’]"  # never after a digit: 1.5 is not 15
@@ -51,12 +56,14 @@ class Join(NamedTuple):
 
 def find_joins(analyzer: Analyzer, text: str) -> list[Join]:
     """Find the codes of a text, then its names."""
+    if not (first := _ANY_SIGN.search(text)):
+        return []
     joins = []
-    if _SIGN.search(text):
+    if _SIGN.search(text, first.start()):
         for code in _CODE.finditer(text):
             if len(code[0]) <= _LONGEST_CODE and not _is_range(code[0]):
                 joins.append(Join(*code.span(), _units(analyzer, _JOINER.sub("", code[0])), True))
-    if _NAME_SIGN.search(text):
+    if _NAME_SIGN.search(text, first.start()):
         for start, end in _names(analyzer, text):
             joined = _NAME_SIGN.sub("", text[start:end])
             joins.append(Join(start, end, _units(analyzer, joined), False))

@@ -24,15 +24,18 @@ def start_marker(term: str) -> str:
 
 def whole_marker(units: Iterable[str]) -> str:
     """Return the marker of the values that are these units, whatever stands between them."""
-    text = "".join(units).replace(BREAK, "")
-    return f"={zlib.crc32(text.encode('utf-8', 'replace')):08x}"
+    return _whole_marker("".join(units))
 
 
 def value_markers(text: str, characters: str) -> list[str]:
     """Return the markers of a value with this character stream."""
     markers = [start_marker(characters)]
     if characters.count(" ") < LONGEST_WHOLE_VALUE:
-        markers.append(whole_marker(characters.split(" ")))
+        markers.append(_whole_marker(characters.replace(" ", "")))
         if _LABEL.match(text) and (rest := characters.partition(f" {BREAK} ")[2]):
-            markers.append(whole_marker(rest.split(" ")))
+            markers.append(_whole_marker(rest.replace(" ", "")))
     return markers
+
+
+def _whole_marker(joined: str) -> str:
+    return f"={zlib.crc32(joined.replace(BREAK, '').encode('utf-8', 'replace')):08x}"

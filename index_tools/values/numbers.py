@@ -59,6 +59,8 @@ def read_number(value: object) -> Number | None:
 
 def servers_number(value: object) -> float | None:
     """Return what a server would index for this value in a field of numbers."""
+    if (type(value) is int or type(value) is float) and abs(value) < LARGEST_EXACT:
+        return float(value)
     if type(value) in (int, float):
         return _finite(Decimal(value))  # type: ignore[arg-type]
     found = _JAVA.fullmatch(value) if isinstance(value, str) else None

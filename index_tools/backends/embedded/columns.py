@@ -25,7 +25,7 @@ from index_tools.values.flattening import Flattened
 from index_tools.values.mapper import DynamicMapper, MappedDocument, map_document
 from index_tools.values.mapping import from_mapping, to_mapping
 from index_tools.values.resolver import Resolver, TypedResolver
-from index_tools.values.types import DATE, NUMBER
+from index_tools.values.types import DATE, KEYWORD, NUMBER
 
 VERSION = 2
 SLOTS = 24
@@ -127,6 +127,9 @@ class TypedColumns:
         return cells
 
     def _scalar_cells(self, path: str, value: object) -> Values:
+        field = self.fields[path]
+        if type(value) is str and field.type == KEYWORD:  # most values, and the simplest
+            return [make_cell(path, value, self.slots, self.facets)] if field.fits(value) else []
         return self._make_cells(path, (value,), {})
 
     def _make_cells(self, path: str, values: Sequence[object], helpers: Helpers) -> Values:
