@@ -11,7 +11,7 @@ _OUR_PACKAGES = ("analyzer", "index_tools", "qieci")
 
 
 class QieciError(Exception):
-    """Base of every error that is the caller's to fix, not a fault in qieci."""
+    """The base class of qieci's errors. An argument of a wrong type may raise `TypeError`."""
 
 
 class InputError(QieciError, ValueError):
@@ -23,7 +23,7 @@ class MissingExtraError(QieciError, ImportError):
 
 
 class QieciWarning(UserWarning):
-    """The category of every warning from qieci: the work went on, but check the result."""
+    """The category of qieci's warnings. The work continued, but you should check the result."""
 
 
 def warn(message: str, category: type[QieciWarning] = QieciWarning) -> None:

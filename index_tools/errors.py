@@ -22,7 +22,7 @@ class LostManifestError(UnusableIndexError):
 
 
 class IndexBusyError(QieciError):
-    """Another writer is in the way. Trying again later may succeed."""
+    """Another process is writing to the index. Trying again later may succeed."""
 
 
 class ServerError(QieciError):

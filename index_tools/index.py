@@ -36,8 +36,9 @@ if TYPE_CHECKING:
 class SearchIndex:
     """An index on Elasticsearch or OpenSearch, or embedded in a folder.
 
-    Get one from `create` or `open`. Threads may share it; each process opens its own. Any
-    method may raise `ServerError` if the cluster fails, or `MissingIndexError` after a drop.
+    Get one from `create` or `open`, not from the constructor. Threads may share it, but each
+    process must open its own. Use it in a `with` block, or call `close`. Its methods raise
+    `ServerError` if the cluster fails, and `MissingIndexError` if the index has been dropped.
 
     Args:
         live: Internal: the index's stored schema. `create` and `open` supply it.
@@ -87,11 +88,13 @@ class SearchIndex:
             pinyin: Also index pinyin and initials.
             ranking: The weights of the score.
             synonyms: Rules in Solr's format: a file's path, or a list of rules and `Path`s.
-            stop_words: Words that are neither required nor scored, given like `synonyms`.
+            stop_words: Words that a query neither requires nor scores: a file's path, or a list of
+                words and `Path`s.
             html: The text fields that hold markup. Only their visible text is searched and shown.
-            types: Types for other fields, in place of a guess, such as `{"sku": "keyword"}`.
+            types: Types for other fields, which are otherwise guessed, such as `{"sku":
+                "keyword"}`.
             vector_field: The key that holds each document's vector, for `search(vector=...)`.
-            schema: A whole `Schema`, in place of the arguments that it shares with this method.
+            schema: A `Schema`, instead of `fields` and the other arguments that a schema has.
             settings: Index settings for a cluster, as the server takes them.
             mappings: Mappings of your other fields, for a cluster.
             **access: The login and the timeouts, as for `open`.
@@ -152,7 +155,8 @@ class SearchIndex:
 
         Raises:
             MissingIndexError: There is no such index.
-            UnusableIndexError: qieci did not make it, a later release did, or it is damaged.
+            UnusableIndexError: The index was not made by qieci, was made by a later release, or is
+                damaged.
         """
         index = cls(LiveSchema(Location(url, client, path, access).backend(name)))
         try:
@@ -175,7 +179,7 @@ class SearchIndex:
 
     @property
     def schema(self) -> Schema:
-        """The schema as it is stored now, by this process or another."""
+        """The current schema, including changes that other processes have made."""
         return self._live.current().schema
 
     @property
@@ -208,7 +212,7 @@ class SearchIndex:
 
         Args:
             documents: Dicts, or the result of `read_documents` or `read_index`.
-            wait: Whether they must be searchable on return. If not, see `commit`.
+            wait: Whether to wait until they can be searched. If False, call `commit` later.
             failures: A file for the documents that fail, with their reasons.
             progress: Called with the number of documents done since the last call.
 
@@ -243,12 +247,12 @@ class SearchIndex:
 
         Args:
             documents: Dicts, each with a document's id and the fields to change.
-            wait: Whether the changes must be searchable on return. If not, see `commit`.
+            wait: Whether to wait until the changes can be searched. If False, call `commit` later.
             failures: A file for the changes that fail, with their reasons.
             progress: Called with the number of documents done since the last call.
 
         Returns:
-            The counts of changes made and failed. One whose id the index lacks fails.
+            The counts of changes made and failed. A change fails if its id is not in the index.
 
         Raises:
             LoadError: The work stopped part way.
@@ -278,7 +282,7 @@ class SearchIndex:
         failures: FilePath | None = None,
         progress: Progress | None = None,
     ) -> Report:
-        """Build a new index beside this one, then switch to it in one step.
+        """Build a new index beside this one, switch to it in one step, and delete the old one.
 
         Args:
             documents: All the documents of the new index, as for `add`.
@@ -292,8 +296,8 @@ class SearchIndex:
             The counts of documents indexed and failed.
 
         Raises:
-            LoadError: The load stopped, indexed nothing, or is a copy that is not whole. The old
-                index is as it was.
+            LoadError: The load stopped, indexed nothing, or made an incomplete copy. The old index
+                is unchanged.
             IndexBusyError: Another process wrote to, dropped or replaced the index meanwhile.
             UnusableIndexError: The name is an alias that qieci did not make.
         """
@@ -314,7 +318,7 @@ class SearchIndex:
             ids: One id, or several.
 
         Returns:
-            How many of them the index held.
+            How many of them were in the index.
 
         Raises:
             InputError: A value cannot be an id.
@@ -341,27 +345,30 @@ class SearchIndex:
         """Search the text fields.
 
         Args:
-            query: The text to search for. No character in it is syntax. None gives every
-                document that passes the filters.
+            query: The text to search for. It is plain text, with no operators or wildcards. None
+                matches all the documents that pass the filters.
             size: How many hits to return.
-            match: What a hit must hold: "any" character of the query, "all" its words, or the
-                whole "phrase". "most" is for a search box: it finds what "all" finds, or, if that
-                is nothing, the documents that come nearest.
-            offset: How many hits to skip. Paging stops at 10,000.
-            filters: Conditions by field: a value, a list of values, or a dict with any of the
-                bounds `gt`, `gte`, `lt` and `lte`, with `not`, or with `exists`.
+            match: What a hit must contain. "any" needs one unit of the query: a Han character, or a
+                run of letters or digits. "all" needs all its words, and "phrase" needs the whole
+                query in one piece. "most" is for a search box: it is "all", but returns the nearest
+                documents if that finds nothing.
+            offset: How many hits to skip. `offset` + `size` may be at most 10,000.
+            filters: A condition for each field: a value, a list of allowed values, or a dict with
+                the keys `gt`, `gte`, `lt`, `lte`, `not` or `exists`.
             sort: A field, as `price`, `price:desc` or `-price`, or a list of them. By default
                 the best score comes first.
             prefix: Whether the query's last letters, digits or pinyin may be unfinished.
-            fuzzy: If no document holds all the words as typed, allow for a slip in a Latin word
-                and, in an index with pinyin, for homophones and near sounds.
-            exclude: Words that no hit may hold: a text with spaces between them, or a list.
+            fuzzy: Whether to allow typing mistakes if no document contains all the words as typed:
+                a typo in a Latin word and, in an index with pinyin, characters that sound the same
+                or similar.
+            exclude: Words that a hit must not contain, as a list or separated by spaces.
             boost: A field of numbers (more is better) or dates (newer is better). It multiplies
                 scores by 1 to 1.5, and so reorders only hits that match about as well.
             facets: Fields whose values to count over all the hits. See `Hits`.
-            source: The fields to return of each document. By default all are.
-            vector: The query's vector. Each score becomes a share of the best one, and the best
-                100 hits are reordered by that plus their weighted cosine with this vector.
+            source: The fields of each document to return. By default all are returned.
+            vector: The query's vector. The best 100 hits are reordered by their text score, divided
+                by the top score, plus `Ranking.vector` times their cosine similarity to this
+                vector.
 
         Returns:
             One page of hits, with the total and any facets.
@@ -438,7 +445,7 @@ class SearchIndex:
         Args:
             queries: The texts to search for.
             size: How many hits to return for each.
-            match: What a hit must hold, as for `search`.
+            match: What a hit must contain, as for `search`.
             count: Whether to count all hits. If not, a total is the number returned.
             schema: Other boosts, ranking, synonyms or stop words to try without storing them.
             vectors: A vector for each query, as for `search`.
@@ -475,10 +482,10 @@ class SearchIndex:
 
         Args:
             query: The text to search for.
-            match: What a hit must hold, as for `Schema.query`.
+            match: What a hit must contain, as for `Schema.query`.
             filters: Conditions by field, as for `search`.
             prefix: Whether the query may be unfinished, as for `search`.
-            exclude: Words that no hit may hold, as for `search`.
+            exclude: Words that a hit must not contain, as for `search`.
             boost: A field of numbers or dates, as for `search`.
 
         Returns:
@@ -509,15 +516,15 @@ class SearchIndex:
         Args:
             query: The text to search for.
             id: The document's id.
-            match: What a hit must hold, as for `search`.
+            match: What a hit must contain, as for `search`.
             filters: Conditions by field, as for `search`.
             prefix: Whether the query may be unfinished, as for `search`.
-            fuzzy: Whether to allow for slips, as for `search`.
-            exclude: Words that no hit may hold, as for `search`.
+            fuzzy: Whether to allow typing mistakes, as for `search`.
+            exclude: Words that a hit must not contain, as for `search`.
             boost: A field of numbers or dates, as for `search`.
 
         Returns:
-            The facts. `str()` of them is an account in plain words.
+            The explanation. Print it to read it as sentences.
 
         Raises:
             InputError: An argument cannot be used.
@@ -538,7 +545,7 @@ class SearchIndex:
             ids: One id, or several.
 
         Returns:
-            The documents by id. An id that the index lacks is left out.
+            The documents by id. An id that is not in the index is left out.
 
         Raises:
             InputError: A value cannot be an id.
@@ -552,7 +559,7 @@ class SearchIndex:
         """Read every document written so far, without holding them all in memory.
 
         Returns:
-            An iterator of (id, document), in no order.
+            An iterator of (id, document), in no particular order.
         """
         self._live.current()
         return writing.read_out(self._live)
@@ -568,7 +575,7 @@ class SearchIndex:
     def add_words(
         self, words: Iterable[str], *, dry_run: bool = False, progress: Progress | None = None
     ) -> Change:
-        """Pin words, so that they always come out whole, and reanalyze the documents with them.
+        """Pin words, so that they are kept whole, and reanalyze the documents that contain them.
 
         Args:
             words: The words to pin.
@@ -586,7 +593,7 @@ class SearchIndex:
     def remove_words(
         self, words: Iterable[str], *, dry_run: bool = False, progress: Progress | None = None
     ) -> Change:
-        """Remove pinned words and lexicon entries, and reanalyze the documents with them.
+        """Remove pinned words and lexicon entries, and reanalyze the documents that contain them.
 
         Args:
             words: The words to remove. Built-in words stay.
@@ -620,7 +627,7 @@ class SearchIndex:
             What changed, with examples.
 
         Raises:
-            InputError: The change needs other streams. Use `replace` for that.
+            InputError: The change needs a new index, as a new text field does. Use `replace`.
         """
         edit = edits.setting(self._live.latest().schema, changed, edit) if changed else edit
         return changes.change(self._live, edit, dry_run=dry_run, progress=progress)
@@ -636,7 +643,7 @@ class SearchIndex:
             What changed, with examples.
 
         Raises:
-            IndexBusyError: Another writer is in the way. Calling it again completes the work.
+            IndexBusyError: Another process is writing. Call this again to complete the work.
         """
         return changes.change(self._live, None, everything=True, dry_run=dry_run, progress=progress)
 

@@ -47,7 +47,7 @@ def discover(
 ) -> list[Proposal]:
     """Find words in raw text that the analyser's word lists lack.
 
-    Good results need some hundred thousand characters. Review the proposals before you use them.
+    Good results need a few hundred thousand characters. Review the proposals before you use them.
 
     Args:
         texts: The texts to search. A very large input is sampled, with a warning.

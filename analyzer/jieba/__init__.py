@@ -112,7 +112,7 @@ def setLogLevel(log_level: int | str) -> None:
 
 
 def enable_parallel(processnum: int | None = None) -> None:
-    """Do nothing: the words are the same without processes. See `Analyzer.cut_many` for threads.
+    """Do nothing. To cut on several threads, use `Analyzer.cut_many`.
 
     Args:
         processnum: Ignored.
@@ -120,11 +120,11 @@ def enable_parallel(processnum: int | None = None) -> None:
 
 
 def disable_parallel() -> None:
-    """Do nothing, as `enable_parallel` starts nothing."""
+    """Do nothing, like `enable_parallel`."""
 
 
 def enable_paddle() -> None:
-    """Warn that there is no Paddle model, and go on."""
+    """Warn that there is no Paddle model. Text is cut as usual."""
     warn(
         "qieci has no Paddle model, so use_paddle=True cuts and tags as usual, with the usual "
         "tags. For a neural model, see `qieci train`."

@@ -269,7 +269,7 @@ class Tokenizer:
         self._dictionary.add(LexiconEntry(checked, None if freq is None else int(freq), tag))
 
     def del_word(self, word: str | bytes) -> None:
-        """Delete a word, added or built in, so that it is split wherever it occurs.
+        """Delete a word, added or built in. Longer words that contain it are not affected.
 
         Args:
             word: The word to delete.

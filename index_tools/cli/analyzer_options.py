@@ -16,7 +16,7 @@ Command = Callable[..., Any]
 skip_bad_lines_option = click.option(
     "--skip-bad-lines",
     is_flag=True,
-    help="Skip the malformed lines of word lists, synonyms and stop words, and name each.",
+    help="Skip the malformed lines of word lists, synonyms and stop words, with a warning.",
 )
 _VOCABULARY = (
     click.option(
@@ -24,21 +24,21 @@ _VOCABULARY = (
         "dictionaries",
         metavar="FILE",
         multiple=True,
-        help="Pin the words of this file, so that they come out whole. Lines: word [count] [tag].",
+        help="Pin the words of this file, so they are kept whole. Each line is `word [count] [tag]`.",
     ),
     click.option(
         "--lexicon",
         "lexicons",
         metavar="FILE",
         multiple=True,
-        help="Add a large word list that competes with the built-in words.",
+        help="Add these words to the built-in lexicon. Unlike pinned words, they may be split.",
     ),
     click.option(
         "--word",
         "words",
         metavar="WORD",
         multiple=True,
-        help="Pin this word, so that it comes out whole.",
+        help="Pin this word, so that it is kept whole.",
     ),
     click.option("--no-hmm", is_flag=True, help="Do not guess unknown words."),
     click.option(

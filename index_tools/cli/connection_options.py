@@ -17,7 +17,7 @@ _OPTIONS = (
     click.option(
         "--url",
         metavar="URL",
-        help="Use this cluster, with commas between nodes. Default: QIECI_URL.",
+        help="Use this cluster. Separate several nodes by commas. Default: QIECI_URL.",
     ),
     click.option(
         "--data-dir",
@@ -54,7 +54,7 @@ _OPTIONS = (
         "--retries",
         type=click.IntRange(min=0),
         metavar="N",
-        help="Retry a request this often after a temporary failure. Default: 10.",
+        help="Retry a request up to N times after a temporary failure. Default: 10.",
     ),
 )
 _PLACES = ("url", "path")

@@ -55,7 +55,8 @@ def qieci() -> None:
       qieci index goods goods.csv --field title --url http://localhost:9200
       qieci search goods 纯牛奶 --url http://localhost:9200
 
-    Exit 0: done. 1: done, but some documents or checks failed. 2: could not run.
+    The exit code is 0 on success, 1 if some documents or checks failed, and 2 if the command could
+    not run.
     """
 
 

@@ -19,8 +19,9 @@ match_option = click.option(
     type=click.Choice(["any", "most", "all", "phrase"]),
     default="any",
     show_default=True,
-    help="A hit holds any character of the query, all its words, or the whole of it. Use most for "
-    "a search box: all the words, or else the nearest documents.",
+    help="Choose what a hit must contain: one Han character or run of letters or digits (any), "
+    "all the words (all), or the whole query (phrase). For a search box use most: all the words, "
+    "or else the nearest documents.",
 )
 filter_option = click.option(
     "--filter",
@@ -35,10 +36,10 @@ prefix_option = click.option(
     "--prefix", is_flag=True, help="Let the query's last letters, digits or pinyin be unfinished."
 )
 fuzzy_option = click.option(
-    "--fuzzy", is_flag=True, help="Allow for a slip if nothing holds all the words as typed."
+    "--fuzzy", is_flag=True, help="Allow typos if no document has all the words as typed."
 )
 exclude_option = click.option(
-    "--exclude", metavar="WORD", multiple=True, help="Leave out the hits that hold this text."
+    "--exclude", metavar="WORD", multiple=True, help="Leave out hits that contain this text."
 )
 boost_option = click.option(
     "--boost", metavar="FIELD", help="Favour hits with a larger number or a later date in FIELD."

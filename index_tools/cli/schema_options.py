@@ -46,7 +46,7 @@ _OPTIONS = (
         "--synonyms", metavar="FILE", multiple=True, help="Read synonyms in Solr's format."
     ),
     click.option(
-        "--stop-words", metavar="FILE", multiple=True, help="Read stop words, one a line."
+        "--stop-words", metavar="FILE", multiple=True, help="Read stop words, one per line."
     ),
     click.option(
         "--type",

@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 _OPTIONS = (
     click.option(
-        "--queries", metavar="FILE", help="Read the queries' texts from this file, if judged by id."
+        "--queries",
+        metavar="FILE",
+        help="Read the queries' texts from this file, if the judgements have only ids.",
     ),
     click.option("--index", metavar="NAME", help="Use an existing index, without reloading it."),
     click.option(

@@ -33,7 +33,8 @@ class WordMatch:
     Attributes:
         word: The word, folded.
         fields: The text fields that hold it, as typed or as `alternative`.
-        alternative: The spelling, synonym, pinyin, ending or slip that matched in its place.
+        alternative: What matched instead of the word: another spelling, a synonym, pinyin, a
+            completion or a corrected typo.
         stop_word: Whether it is a stop word.
         units_found: For a missing word, those of its units that the document holds.
         other_fields: For a missing word, the fields that hold it but are not searched.
@@ -88,7 +89,7 @@ class ScorePart:
 
 @dataclass(frozen=True)
 class Explanation:
-    """Why a search finds a document or misses it. `str()` tells it in plain words.
+    """Why a search finds a document or misses it. Print it to read it as sentences.
 
     Attributes:
         query: The query as it was given.
@@ -98,15 +99,16 @@ class Explanation:
         found: Whether the search finds it.
         reason: Why it is not found. Empty if it is.
         total: How many documents the search finds.
-        query_words: The query's exact words.
-        rank: Its place among the hits, from 1. None if it is not found, or too deep to page to.
+        query_words: The query's words, cut in exact mode.
+        rank: Its place among the hits, from 1. None if it is not found, or is beyond the first
+            10,000 hits.
         score: Its score, or 0 if it is not found.
         top_score: The score of the first hit.
-        document_words: The exact words of each of its text fields.
+        document_words: The words of each of its text fields, cut in exact mode.
         words: How each word of the query matched.
         parts: The parts of its score, or of the score that it would have if it were found.
         stale: Whether its indexed streams differ from those that it would be given now.
-        relaxed: Whether no document holds all the words as typed, so that the search asks for less.
+        relaxed: True if no document contains all the words as typed, so the search requires fewer.
     """
 
     query: str

@@ -33,7 +33,7 @@ class QieciRetriever(BaseRetriever):
         index: Any index, on a cluster or embedded.
         k: How many documents to return.
         filters: Conditions on the metadata, as for `SearchIndex.search`.
-        match: What a document must hold, as for `SearchIndex.search`.
+        match: What a document must contain, as for `SearchIndex.search`.
         embedding: A model that gives each query a vector. The index needs a vector field.
         content_fields: The fields that make `page_content`. By default they are the index's text
             fields. The other fields are the metadata.
@@ -77,7 +77,7 @@ class QieciRetriever(BaseRetriever):
             documents: The documents. One without an id gets a hash of its text and metadata.
             embedding: A model for the documents' and the queries' vectors.
             index_name: The name under which to keep the index. Without one, the index is in a
-                temporary folder and goes with the retriever.
+                temporary folder and is deleted with the retriever.
             **options: The retriever's attributes, and arguments of `SearchIndex.create` such as
                 `url`, `path` and `synonyms`. `fields` names keys of the metadata to search too.
 

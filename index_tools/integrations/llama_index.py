@@ -39,7 +39,7 @@ class QieciRetriever(BaseRetriever):
         similarity_top_k: How many nodes to return.
         filters: Conditions on the metadata: `MetadataFilters`, or a dict as for
             `SearchIndex.search`.
-        match: What a node must hold, as for `SearchIndex.search`.
+        match: What a node must contain, as for `SearchIndex.search`.
         embed_model: A model that gives each query a vector. The index needs a vector field.
         content_fields: The fields that make a node's text. By default they are the index's text
             fields. The other fields are the metadata.
@@ -92,7 +92,7 @@ class QieciRetriever(BaseRetriever):
             nodes: The nodes. They come back with their class, id, metadata and relationships.
             embed_model: A model for the queries' vectors, and for nodes that have none yet.
             index_name: The name under which to keep the index. Without one, the index is in a
-                temporary folder and goes with the retriever.
+                temporary folder and is deleted with the retriever.
             **options: The retriever's arguments, and those of `SearchIndex.create` such as
                 `url`, `path` and `synonyms`. `fields` names keys of the metadata to search too.
 

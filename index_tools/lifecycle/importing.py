@@ -53,8 +53,9 @@ def index_documents(
         name: The index's name.
         documents: Dicts, or the result of `read_documents` or `read_index`.
         schema: The schema, or a function that returns it when given the stored one (None for
-            a new index). Without `replace`, an index keeps its own and differences get a warning.
-        replace: Build a new index beside the live one, then switch to it.
+            a new index). Without `replace`, an existing index keeps its schema, and you are warned
+            of differences.
+        replace: Build a new index beside the live one, switch to it, and delete the old one.
         settings: Index settings for a cluster, as the server takes them.
         mappings: Mappings of your other fields, for a cluster.
         failures: A file for the documents that fail, with their reasons.

@@ -59,7 +59,7 @@ def drop_index(name: str, **where: Unpack[LocationOptions]) -> None:
 
     Raises:
         MissingIndexError: There is no such index.
-        UnusableIndexError: qieci did not make it, and leaves it alone.
+        UnusableIndexError: The index was not made by qieci, so it is not deleted.
     """
     with closing(Location.of(**where).backend(name)) as backend:
         backend.drop()

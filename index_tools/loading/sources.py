@@ -89,16 +89,16 @@ def read_documents(
 ) -> Iterator[dict[str, Any]]:
     """Read documents from files, as `qieci index` does.
 
-    Pass the result straight to `SearchIndex.add` or `replace`, and a record that cannot be read
-    is reported as a failure with its file and line while the rest is loaded.
+    If you pass the result directly to `SearchIndex.add` or `replace`, a record that cannot be read
+    is reported as a failure, with its file and line, and the other records are loaded.
 
     Args:
         *files: JSON Lines, JSON, CSV, TSV, xlsx or plain text, each perhaps gzipped; a folder
             of .txt and .md files; or "-" for standard input.
         encoding: The files' encoding. By default it is detected.
         format: "json", "csv", "xlsx" or "text". By default it is detected.
-        fields: Column names that help to find a sheet's header. A load gives its own.
-        id_field: The name of a sheet's id column. A load gives its own.
+        fields: Column names that help to find a sheet's header. `add` and `replace` supply this.
+        id_field: The name of a sheet's id column. `add` and `replace` supply this.
 
     Returns:
         An iterator of dicts, which reads the files as it goes.
@@ -140,7 +140,7 @@ def read_documents(
 def read_index(
     name: str, *, login_from_environment: bool = True, **where: Unpack[LocationOptions]
 ) -> Iterator[dict[str, Any]]:
-    """Read every document of an index, to copy it. On a cluster, any index will do.
+    """Read every document of an index, to copy it. On a cluster, it need not be qieci's.
 
     Args:
         name: The index, or an alias or a pattern on a cluster.

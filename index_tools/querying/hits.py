@@ -15,7 +15,7 @@ class Hit:
 
     Attributes:
         id: The document's id.
-        score: Its relevance. Scores compare only within one search.
+        score: Its relevance. Scores can be compared only within one search.
         source: The document as it was given.
         highlights: Its matching fragments by field.
     """
@@ -67,7 +67,8 @@ class Hits(Sequence[Hit]):
         total: The number of documents found on all pages.
         facets: For each field asked for, the number of those documents with each value, the
             commonest first.
-        relaxed: Whether no document held all the words as typed, so that these are the nearest.
+        relaxed: True if no document contains all the words as typed, and these hits are the nearest
+            ones.
 
     `total`, `facets` and `relaxed` are kept as attributes.
     """

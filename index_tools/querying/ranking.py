@@ -13,24 +13,28 @@ _MAX_WEIGHT = 1000
 class Ranking:
     """The weights of a hit's score.
 
-    They apply to queries, so a change needs no reloading. A weight of 0 leaves its part out of
+    They apply to queries, so you can change them without loading the documents again. A unit is a
+    Han character, or a run of letters or digits. A weight of 0 leaves its part out of
     the score. Only `pinyin` and `synonyms` also find documents, and they still do at 0.
 
     Attributes:
         characters: The weight of the BM25 of the query's units.
         words: The weight of the BM25 of its words.
         bigrams: The weight of its pairs of units, where the index has that stream.
-        phrases: The weight of each stretch between punctuation and question words, as a phrase.
+        phrases: The weight of finding a part of the query as a phrase. Punctuation and question
+            words separate the parts.
         pinyin: The weight of its letters read as syllables. Read as initials, they get half.
         synonyms: The score for each unit of an expression found as typed or as a synonym.
         subwords: The share of a word's weight that a word inside it gets.
-        question_words: The share of its weight that a word such as 什么 or 吗 keeps.
-        repeats: The share of its weight that a term adds each time the query repeats it.
-        other_fields: The share of its score that a field other than the best adds. At most 1.
+        question_words: The factor for the weight of a question word, such as 什么 or 吗.
+        repeats: The share of a term's weight that is added each time the query repeats it.
+        other_fields: The factor for the scores of all fields but the best, like the `tie_breaker`
+            of `dis_max`. At most 1.
         vector: The weight of the cosine, in a search with a vector.
-        all_words: The fixed score, for each unit, of a hit that holds all the query's key words.
-        whole_value: The fixed score, for each unit, of a hit with a value that is the query.
-            Both are multiplied by `characters`.
+        all_words: The bonus, for each unit of the query, if a hit contains all its key words. It is
+            multiplied by `characters`.
+        whole_value: The bonus, for each unit of the query, if a field's whole value equals the
+            query. It is multiplied by `characters`.
 
     Raises:
         InputError: A weight is not a number from 0 to 1,000.

@@ -37,7 +37,7 @@ Render = Callable[[list[str]], list[str]]
 )
 @click.option("--pos", is_flag=True, help="Add parts of speech, as word/tag.")
 @click.option("--tagger", metavar="FILE", help="Tag with a model from `qieci train tagger`.")
-@click.option("--explain", is_flag=True, help="Show the word graph, its costs and the route.")
+@click.option("--explain", is_flag=True, help="Show the word graph, its costs and the best path.")
 @click.option("--svg", metavar="FILE", help="Draw the word graph of the whole input into a file.")
 @click.option(
     "--threads",

@@ -14,7 +14,7 @@ from index_tools.cli.connection_options import ConnectionOptions, connection_opt
     "--ids",
     "file",
     metavar="FILE",
-    help="Read ids from this file, one a line, or from standard input for -.",
+    help="Read ids from this file, one per line. Use - for standard input.",
 )
 @click.option(
     "--encoding", metavar="NAME", help="Read the file in this encoding. Default: detected."

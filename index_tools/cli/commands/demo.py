@@ -15,7 +15,7 @@ _HITS = 3
 @click.command("demo")
 @click.option("--html", metavar="FILE", help="Also write the evaluation's report.")
 def command(html: str | None) -> None:
-    """See Chinese search work. It needs no server, and leaves no index behind.
+    """Show a short demo of Chinese search. It needs no server, and leaves no index behind.
 
     \b
     Examples:

@@ -11,12 +11,10 @@ from index_tools.cli.connection_options import ConnectionOptions, connection_opt
 
 @click.command("drop")
 @click.argument("name")
-@click.option(
-    "--yes", is_flag=True, help="Do not ask for confirmation, which only a terminal is asked for."
-)
+@click.option("--yes", is_flag=True, help="Do not ask for confirmation. Only a terminal is asked.")
 @connection_options
 def command(name: str, yes: bool, connection: ConnectionOptions) -> None:
-    """Delete an index with its documents and vocabulary. Only qieci's own can be dropped.
+    """Delete an index that qieci made, with its documents and vocabulary.
 
     \b
     Examples:

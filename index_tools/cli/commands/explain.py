@@ -17,7 +17,7 @@ from index_tools.cli.terminal import plain, print_json
 @click.argument("id")
 @query_options
 @fuzzy_option
-@click.option("--json", "as_json", is_flag=True, help="Print the facts as JSON.")
+@click.option("--json", "as_json", is_flag=True, help="Print the explanation as JSON.")
 @connection_options
 def command(
     name: str,

@@ -31,7 +31,9 @@ if TYPE_CHECKING:
     metavar="URL",
     help="Copy from this cluster. Put its login in the URL, as user:password@.",
 )
-@click.option("--replace", is_flag=True, help="Build beside the live index, then switch to it.")
+@click.option(
+    "--replace", is_flag=True, help="Build a new index, switch to it, and delete the old one."
+)
 @click.option(
     "--failures",
     metavar="FILE",
@@ -73,10 +75,11 @@ def command(
     as_json: bool,
     connection: ConnectionOptions,
 ) -> int:
-    """Load documents into an index, making it if need be.
+    """Load documents into an index. The index is created if it does not exist.
 
     A FILE is JSON Lines, JSON, CSV, TSV, xlsx, plain text, any of these gzipped, a folder of
-    .txt and .md, or - for standard input. Running a load again makes no duplicates.
+    .txt and .md, or - for standard input. A document replaces any other with its id, so loading the
+    same file again makes no duplicates.
 
     \b
     Examples:

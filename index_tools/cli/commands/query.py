@@ -23,7 +23,7 @@ def command(
     connection: ConnectionOptions,
     **options: Any,
 ) -> None:
-    """Print a search as query DSL, to send yourself or to put in your own bool.
+    """Print a search as query DSL, to send with your own client or to put in a bool query.
 
     Name one of qieci's indexes, or describe your own with --field or --config.
 

@@ -17,7 +17,7 @@ from index_tools.cli.terminal import progress
 def command(name: str, dry_run: bool, as_json: bool, connection: ConnectionOptions) -> None:
     """Cut every document again, after a release has changed the built-in lexicon.
 
-    Only documents that come out different are rewritten, and searches work throughout.
+    Only documents whose terms change are rewritten, and searches work meanwhile.
 
     \b
     Examples:

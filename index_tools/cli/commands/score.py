@@ -67,8 +67,8 @@ def command(
 ) -> None:
     """Compare segmentation methods, or taggers, on a corpus whose right answers are known.
 
-    GOLD has a sentence on each line, as `word word` or `word/tag word/tag`. Known and Unknown
-    are the recall of each kind of word.
+    GOLD has a sentence on each line, as `word word` or `word/tag word/tag`. The columns Known and
+    Unknown give the recall of known and of unknown words.
 
     \b
     Examples:

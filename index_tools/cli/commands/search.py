@@ -36,7 +36,10 @@ if TYPE_CHECKING:
     "--facet", "facets", metavar="FIELD", multiple=True, help="Count the hits by FIELD's values."
 )
 @click.option(
-    "--source", metavar="FIELD", multiple=True, help="Show this field, and with --json no other."
+    "--source",
+    metavar="FIELD",
+    multiple=True,
+    help="Show this field. With --json, hide the others.",
 )
 @click.option(
     "--vector", metavar="JSON", help="Rerank the best hits by this vector, a list of numbers."
@@ -53,7 +56,7 @@ def command(
 ) -> None:
     """Search an index, and show the hits with their matches marked.
 
-    Without QUERY, it lists every document that passes the filters.
+    Without QUERY, it matches all the documents that pass the filters.
 
     \b
     Examples:

@@ -11,7 +11,7 @@ from index_tools.cli.terminal import note, print_json, print_table, progress
 @click.command("tune")
 @click.argument("judgements")
 @click.option(
-    "--save", is_flag=True, help="Store the tuned settings with --index. No reloading is needed."
+    "--save", is_flag=True, help="Store the tuned settings in the index that --index names."
 )
 @system_options
 def command(
@@ -23,7 +23,7 @@ def command(
     seed: int,
     as_json: bool,
 ) -> int:
-    """Pick stream weights and field boosts, and test them on held-out queries.
+    """Choose ranking weights and field boosts, and test them on held-out queries.
 
     JUDGEMENTS is a BEIR folder, TREC qrels, or a sheet of query, id and grade.
 

@@ -16,7 +16,9 @@ from index_tools.records import FORMATS
 @click.option(
     "--format", type=click.Choice(FORMATS), help="Read the files in this format. Default: detected."
 )
-@click.option("--encoding", metavar="NAME", help="Read them in this encoding. Default: detected.")
+@click.option(
+    "--encoding", metavar="NAME", help="Read the files in this encoding. Default: detected."
+)
 @click.option(
     "--failures",
     metavar="FILE",
@@ -36,7 +38,7 @@ def command(
     """Change some fields of documents, and keep the rest.
 
     Each record has a document's id and the fields to change. An empty cell empties its field.
-    A record whose id the index lacks fails.
+    A record fails if its id is not in the index.
 
     \b
     Examples:

@@ -26,14 +26,14 @@ _LISTS = (
         "dictionaries",
         metavar="FILE",
         multiple=True,
-        help="Read words that always come out whole.",
+        help="Read pinned words, which are kept whole.",
     ),
     click.option(
         "--lexicon",
         "lexicons",
         metavar="FILE",
         multiple=True,
-        help="Read words that compete with the built-in ones.",
+        help="Read lexicon words, which may be split.",
     ),
     click.option(
         "--synonyms", metavar="FILE", multiple=True, help="Read synonyms in Solr's format."
@@ -63,8 +63,8 @@ def _list_options(function: Callable[..., Any]) -> Callable[..., Any]:
 def command() -> None:
     """Change or list an index's words, synonyms and stop words.
 
-    Only documents that hold a changed word are cut again, and searches work throughout.
-    An interrupted change is completed by running it again.
+    Only documents that contain a changed word are cut again, and searches work meanwhile. If a
+    change is interrupted, run it again.
 
     \b
     Examples:
@@ -79,7 +79,7 @@ def command() -> None:
 def add(
     name: str, dry_run: bool, as_json: bool, connection: ConnectionOptions, **lists: Any
 ) -> None:
-    """Pin each WORD, and add what the files list.
+    """Pin each WORD, and add the entries of the given files.
 
     \b
     Examples:
@@ -96,7 +96,7 @@ def add(
 def remove(
     name: str, dry_run: bool, as_json: bool, connection: ConnectionOptions, **lists: Any
 ) -> None:
-    """Take out each WORD, and what the files list. Built-in words stay.
+    """Remove each WORD, and the entries of the given files. Built-in words stay.
 
     \b
     Examples:
@@ -116,7 +116,7 @@ def remove(
 def set_(
     name: str, layout: SchemaOptions, dry_run: bool, as_json: bool, connection: ConnectionOptions
 ) -> None:
-    """Make the index's vocabulary, boosts and ranking those given, adding and removing.
+    """Replace the index's vocabulary, boosts and ranking with those that you give.
 
     Settings that are not given are kept, unless a TOML file names the fields: such a file
     is the whole schema.
@@ -142,7 +142,7 @@ def set_(
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON array.")
 @connection_options
 def list_(name: str, kind: str, as_json: bool, connection: ConnectionOptions) -> None:
-    """Print one of the index's lists, an entry a line.
+    """Print one of the index's lists, one entry per line.
 
     \b
     Examples:
