@@ -91,8 +91,8 @@ class SearchIndex:
             stop_words: Words that a query neither requires nor scores: a file's path, or a list of
                 words and `Path`s.
             html: The text fields that hold markup. Only their visible text is searched and shown.
-            types: Types for other fields, which are otherwise guessed, such as `{"sku":
-                "keyword"}`.
+            types: Types for other fields, such as `{"sku": "keyword"}`. By default they are
+                guessed.
             vector_field: The key that holds each document's vector, for `search(vector=...)`.
             schema: A `Schema`, instead of `fields` and the other arguments that a schema has.
             settings: Index settings for a cluster, as the server takes them.
@@ -139,16 +139,18 @@ class SearchIndex:
     ) -> Self:
         """Open an index, with the schema, analyser and vocabulary that it stores.
 
-        Give at most one of `url`, `client`, `path` and `cloud_id`. With none, the index is at
-        QIECI_URL if that is set, and otherwise in the user's data folder.
+        Give at most one of `url`, `client`, `path` and `cloud_id`. If you give none, the first
+        variable that is set of QIECI_URL, QIECI_CLOUD_ID and QIECI_DATA_DIR is used, or else
+        the user's data folder.
 
         Args:
             name: The index's name.
             url: A cluster's URL, or a list of its nodes' URLs.
             client: An `Elasticsearch` or `OpenSearch` client of your own.
             path: A folder of embedded indexes.
-            **access: `user` and `password`, or `api_key`; `ca_file`; `cloud_id`; `timeout`
-                in seconds (60); `retries` (10). The first five default to QIECI_USER and so on.
+            **access: The login and the timeouts. `user`, `password`, `api_key`, `ca_file` and
+                `cloud_id` default to the environment variables QIECI_USER, QIECI_PASSWORD and so
+                on. `timeout` is in seconds and defaults to 60. `retries` defaults to 10.
 
         Returns:
             The open index.

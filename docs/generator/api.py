@@ -33,7 +33,8 @@ MODULE_TOPICS = {
 INTRODUCTION = """\
 This page has the docstrings of the public names, which `help()` also prints. Import a name from
 `qieci`, as in `from qieci import Analyzer, SearchIndex`, unless its section names another module.
-For the command line, see the [command reference](cli.md)."""
+For the command line, see the [command reference](cli.md).
+The [glossary](concepts.md#glossary) explains terms such as *unit*, *pinned word* and *stream*."""
 SECTION = re.compile(r"^(\w+):\n((?:(?: {4}.*)?(?:\n|$))+)", re.MULTILINE)
 ENTRY = re.compile(r"^(\S+): (.*(?:\n .*)*)", re.MULTILINE)
 LISTS = {"Args": "Arguments", "Attributes": "Attributes", "Raises": "Raises"}

@@ -42,7 +42,15 @@ SHARED: dict[str, Callable[[Any], Any]] = {
 }
 INTRODUCTION = """\
 `qieci COMMAND --help` prints the same text as this page. `qieci --version` prints the version, and
-`python -m qieci` is another way to run the command. For Python, see the [API reference](api.md)."""
+`python -m qieci` is another way to run the command. For Python, see the [API reference](api.md).
+The [glossary](concepts.md#glossary) explains terms such as *pinned word* and *stream*."""
+COMPLETION = """\
+Add the line for your shell to its start-up file:
+
+```sh
+eval "$(_QIECI_COMPLETE=bash_source qieci)"    # or zsh_source
+_QIECI_COMPLETE=fish_source qieci | source
+```"""
 OPTION_HEADER = ("Option", "Meaning")
 
 
@@ -66,7 +74,7 @@ def page() -> str:
     for title, rows in groups.items():
         users = [link(name) for name, one in everything.items() if set(rows) <= set(_rows(one))]
         blocks += [f"### {title}", f"For {', '.join(users)}.", table(OPTION_HEADER, rows)]
-    return document(blocks)
+    return document([*blocks, "## Shell completion", COMPLETION])
 
 
 def _commands(group: click.Group, path: str, name: str) -> Iterator[tuple[str, click.Command]]:

@@ -24,7 +24,7 @@ _VOCABULARY = (
         "dictionaries",
         metavar="FILE",
         multiple=True,
-        help="Pin the words of this file, so they are kept whole. Each line is `word [count] [tag]`.",
+        help="Pin the words of this file, so they are kept whole. A line is `word [count] [tag]`.",
     ),
     click.option(
         "--lexicon",

@@ -14,8 +14,8 @@ class Ranking:
     """The weights of a hit's score.
 
     They apply to queries, so you can change them without loading the documents again. A unit is a
-    Han character, or a run of letters or digits. A weight of 0 leaves its part out of
-    the score. Only `pinyin` and `synonyms` also find documents, and they still do at 0.
+    Han character, or a run of letters or digits. A weight of 0 leaves its part out of the score.
+    Only `pinyin` and `synonyms` also find documents, and they still do at 0.
 
     Attributes:
         characters: The weight of the BM25 of the query's units.

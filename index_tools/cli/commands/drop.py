@@ -11,7 +11,11 @@ from index_tools.cli.connection_options import ConnectionOptions, connection_opt
 
 @click.command("drop")
 @click.argument("name")
-@click.option("--yes", is_flag=True, help="Do not ask for confirmation. Only a terminal is asked.")
+@click.option(
+    "--yes",
+    is_flag=True,
+    help="Do not ask for confirmation. Without a terminal, it is not asked for.",
+)
 @connection_options
 def command(name: str, yes: bool, connection: ConnectionOptions) -> None:
     """Delete an index that qieci made, with its documents and vocabulary.

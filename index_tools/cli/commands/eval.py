@@ -47,7 +47,9 @@ _MISSES_SHOWN = 20
     default=0.0,
     help="Allow the metric to fall this far below the baseline.",
 )
-@click.option("--quick", is_flag=True, help="Measure only the rankings.")
+@click.option(
+    "--quick", is_flag=True, help="Skip latency and the other figures that need more searches."
+)
 @click.option("--run", metavar="FILE", help="Write the rankings as a TREC run.")
 @click.option("--save-qrels", "qrels", metavar="FILE", help="Write the judgements as TREC qrels.")
 @click.option("--csv", metavar="FILE", help="Write each query's figures for a spreadsheet.")
