@@ -6,7 +6,7 @@ import pytest
 
 from docs.generator import PAGES as GENERATED
 from index_tools.cli.main import COMMANDS
-from tests.support.manual import BLOCK, PRINTED_URL, ROOT, run_page, use_folder
+from tests.support.manual import BLOCK, PRINTED_URL, ROOT, run_page, unchecked_output, use_folder
 
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("dicts/*.md"), *sorted(ROOT.glob("docs/*.md"))]
 # test_api_docs.py runs the references' examples. A Chinese page has those of its English twin.
@@ -31,6 +31,31 @@ def test_the_examples_run(page, request, tmp_path, monkeypatch):
     url = request.getfixturevalue("server_url") if needs_server else PRINTED_URL
     use_folder(tmp_path, monkeypatch)
     run_page(text_of(page), page_id(page), url)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page not in GENERATED], ids=page_id)
+def test_no_page_shows_unchecked_output(page):
+    assert list(unchecked_output(text_of(page))) == [], "see tests/support/manual.py"
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("```python\nprint(1 + 1)  # two\n```", 1),
+        ("```python\nprint(1 + 1)\n# two\n```", 1),
+        ("```py\ncut('你好')  # ['你好']\n```", 1),
+        ("```sh\nqieci list\n```\n\n```text\ngoods\n```", 1),
+        ("```console\n$ qieci list --json\n```\n\n```json\n[]\n```", 1),
+        ("```python\nprint(2)\n```\n\nIt prints:\n\n```\n2\n```", 1),
+        ("```sh\n$ qieci list\ngoods\n```", 1),
+        ("1. List them:\n\n   ```console\n   $ qieci list\n   goods\n   ```", 1),
+        ("```python\nprint(2)\n```\n\n```text\n2\n```", 0),
+        ("```python\nindex.drop()  # deletes it\n```", 0),
+        ("Save this template:\n\n```json\n{}\n```", 0),
+    ],
+)
+def test_unchecked_output_is_noticed(text, found):
+    assert len(list(unchecked_output(text))) == found
 
 
 def anchors_of(page):

@@ -8,6 +8,9 @@
     pycon    A doctest, with the same names.
 
 In output, `...` stands for any text, and all runs of white space are equal.
+
+Other blocks are not run, so they may show no output. A `text` block is always output: give a
+diagram no language.
 """
 
 import contextlib
@@ -32,6 +35,14 @@ BLOCK = re.compile(
 )
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 SERVER = re.compile(r"(qieci (serve|gateway)\b.*?) *&(?: +#.*)?", re.DOTALL)
+ANY_BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
+# A comment on a `print` or just under it, or one that starts as a value does.
+RESULT_COMMENT = re.compile(
+    r"^.*\bprint\(.*\)\s+# .*|^.*(?<!\S)# *(?:[\[{('\"→]|[-=]>|(?:[\d.]+|True|False|None)$).*",
+    re.MULTILINE,
+)
+PROMPT = re.compile(r"^ *(?:\$|>>>) .*", re.MULTILINE)
+BEFORE_OUTPUT = re.compile(r"(```|\b(prints?|outputs?|returns?|repl\w+|answers?|gives?)\b.*)\s*\Z")
 LENIENCY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -62,6 +73,24 @@ def run_page(text, name, url):
                         servers.enter_context(listening(server[1], ports[server[2]]))
                     else:
                         run_command(line, output)
+
+
+def unchecked_output(text):
+    """Yield the lines that show a result which `run_page` would not compare."""
+    compared = {block.end() for block in BLOCK.finditer(text)}
+    for block in ANY_BLOCK.finditer(text):
+        language, code = block.groups()
+        if language in ("python", "py", "pycon"):
+            yield from RESULT_COMMENT.findall(code)
+        if language in ("console", "pycon"):
+            if not block[0].startswith("`"):  # an indented block is not run
+                yield from PROMPT.findall(code)
+        elif block.end() not in compared:
+            follows_code = BEFORE_OUTPUT.search(text[: block.start()][-200:])
+            if language == "text" or (language in ("json", "") and follows_code):
+                yield code.partition("\n")[0]
+            else:
+                yield from PROMPT.findall(code)
 
 
 def compare(code, printed, real):
