@@ -1,18 +1,20 @@
 # An Aho-Corasick automaton over the reversed words, as a character-wise double array.
 #
 # Characters get labels by falling frequency, which packs a state's children closely. The child
-# of a state is at `base + label`, and is real if it bears that label: no two states share a base.
+# of a state is at `base + label`, and is real if it has that label: no two states share a base.
 # What every step reads is in a `Slot`; the links, which only long words need, stand apart.
 
-ctypedef uint64_t Slot  # base << BASE_SHIFT | label << LABEL_SHIFT | the cost of its own word
+# label << LABEL_SHIFT | (INDEX_MASK - base) << BASE_SHIFT | the cost of its own word
+# In this order, and with the base reversed, a step needs no branch: see `checked`.
+ctypedef uint64_t Slot
 
 cdef enum:
     ROOT = 0
     SHALLOW = 4  # levels that the scan walks without links
     NO_WORD = 0xFFFF  # as a cost, so high that no route takes it and none needs to test for it
-    LABEL_SHIFT = 16
-    LABEL_MASK = 0x1FFFFF  # and the label of a vacant slot
-    BASE_SHIFT = 37  # base 0: no children
+    BASE_SHIFT = 16  # base 0: no children
+    LABEL_SHIFT = 41
+    VACANT = 0x1FFFFF  # as a label
     DEPTH_SHIFT = 25
     INDEX_MASK = (1 << DEPTH_SHIFT) - 1
     # A long word is `cost << COST_SHIFT | MORE | length`. Those of one state stand together,
@@ -28,7 +30,7 @@ cdef struct Links:
 cdef struct Sizes:
     uint32_t states
     uint32_t words
-    uint32_t labels  # entries in the pages
+    uint32_t firsts  # entries in the pages of `firsts`
     uint32_t last_label
 
 cdef struct Machine:
@@ -36,15 +38,25 @@ cdef struct Machine:
     const Links* links
     const uint32_t* words
     const uint32_t* pages
-    const uint32_t* labels  # 0: in no word
+    # By character: its label, or 0 if it is in no word, with the rest of its slot below the root.
+    const Slot* firsts
 
 
-cdef inline uint32_t label_of(const Machine* machine, uint32_t code) noexcept nogil:
-    return machine.labels[machine.pages[code >> 8] + (code & 255)]
+cdef inline Slot make_slot(uint64_t label, uint64_t base, uint64_t cost) noexcept nogil:
+    return label << LABEL_SHIFT | INDEX_MASK - base << BASE_SHIFT | cost
 
 
-cdef inline bint bears(Slot slot, uint32_t label) noexcept nogil:
-    return slot >> LABEL_SHIFT & LABEL_MASK == label
+cdef inline size_t base_of(Slot slot) noexcept nogil:
+    return ~slot >> BASE_SHIFT & INDEX_MASK
+
+
+cdef inline Slot checked(Slot slot, uint64_t label) noexcept nogil:
+    """The slot without its label. If it bears another, a slot with no word and no children."""
+    return min(slot ^ label << LABEL_SHIFT, make_slot(0, 0, NO_WORD))
+
+
+cdef inline bint has_children(Slot unlabelled) noexcept nogil:
+    return unlabelled < make_slot(0, 0, 0)
 
 
 cdef inline uint32_t advance(
@@ -53,8 +65,8 @@ cdef inline uint32_t advance(
     """The next state, or ROOT once failing leads above `least_depth`."""
     cdef uint32_t child
     while links[state].fail >> DEPTH_SHIFT >= least_depth:
-        child = (slots[state] >> BASE_SHIFT) + label
-        if bears(slots[child], label):
+        child = base_of(slots[state]) + label
+        if slots[child] >> LABEL_SHIFT == label:
             return child
         if state == ROOT:
             break
@@ -83,14 +95,15 @@ cdef class Automaton:
         require(
             <uint64_t>self.view.shape[0] == sizeof(Sizes)
             + <uint64_t>sizes.states * (sizeof(Slot) + sizeof(Links))
-            + 4 * (<uint64_t>sizes.words + PAGES + sizes.labels)
+            + <uint64_t>sizes.firsts * sizeof(Slot)
+            + 4 * (<uint64_t>sizes.words + PAGES)
         )
         machine.slots = <const Slot*>(&self.view[0] + sizeof(Sizes))
-        machine.links = <const Links*>(machine.slots + sizes.states)
+        machine.firsts = machine.slots + sizes.states
+        machine.links = <const Links*>(machine.firsts + sizes.firsts)
         machine.words = <const uint32_t*>(machine.links + sizes.states)
         machine.pages = machine.words + sizes.words
-        machine.labels = machine.pages + PAGES
-        require_pages(machine.pages, sizes.labels)
+        require_pages(machine.pages, sizes.firsts)
         require(sizes.states > 0 and sizes.words > 0 and is_sound(machine, sizes))
 
 
@@ -98,15 +111,16 @@ cdef bint is_sound(const Machine* machine, Sizes sizes) noexcept:
     cdef bint sound = not machine.words[sizes.words - 1] & MORE
     cdef Links links
     cdef size_t at
-    for at in range(sizes.labels):
-        sound &= machine.labels[at] <= sizes.last_label
+    for at in range(sizes.firsts):
+        sound &= machine.firsts[at] >> LABEL_SHIFT <= sizes.last_label
+        sound &= base_of(machine.firsts[at]) + sizes.last_label < sizes.states
     for at in range(1, sizes.words):
         sound &= SHALLOW < machine.words[at] & LENGTH_MASK <= LONGEST_ENTRY
     for at in range(sizes.states):
         links = machine.links[at]
         if links.fail & INDEX_MASK >= sizes.states:
             return False
-        sound &= (machine.slots[at] >> BASE_SHIFT) + sizes.last_label < sizes.states
+        sound &= base_of(machine.slots[at]) + sizes.last_label < sizes.states
         sound &= links.words < sizes.words
         # Failing always leads nearer the root, so `advance` ends.
         sound &= (at == ROOT) | (

@@ -65,7 +65,7 @@ cdef bytes bytes_of(Buffer* buffer, size_t item_size):
 @cython.final
 @cython.internal
 cdef class Builder:
-    cdef Buffer text, keys, nodes, taken, bases, slots, links, words, labels
+    cdef Buffer text, keys, nodes, taken, bases, slots, links, words, labels, firsts
     cdef uint32_t pages[PAGES]
     cdef uint32_t last_label
 
@@ -79,6 +79,7 @@ cdef class Builder:
         free(self.links.data)
         free(self.words.data)
         free(self.labels.data)
+        free(self.firsts.data)
 
     cdef int read_keys(self, dict costs) except -1:
         """Copy the words, reversed, and count each character in its future label's slot."""
@@ -202,13 +203,18 @@ cdef class Builder:
         cdef Slot* slots = <Slot*>self.slots.data
         cdef Node* node
         cdef size_t at
+        cdef uint64_t label
         for at in range(self.slots.count):
-            slots[at] = <Slot>LABEL_MASK << LABEL_SHIFT | NO_WORD
-        slots[ROOT] |= <Slot>(<Node*>self.nodes.data).base << BASE_SHIFT
+            slots[at] = make_slot(VACANT, 0, NO_WORD)
+        slots[ROOT] = make_slot(VACANT, (<Node*>self.nodes.data).base, NO_WORD)
         for at in range(1, self.nodes.count):
             node = <Node*>self.nodes.data + at
-            slots[node.state] = (
-                <Slot>node.base << BASE_SHIFT | <Slot>node.label << LABEL_SHIFT | self.cost_of(node)
+            slots[node.state] = make_slot(node.label, node.base, self.cost_of(node))
+        append_zeros(&self.firsts, self.labels.count, sizeof(Slot))
+        for at in range(self.labels.count):
+            label = (<uint32_t*>self.labels.data)[at]
+            (<Slot*>self.firsts.data)[at] = (
+                label << LABEL_SHIFT | checked(slots[base_of(slots[ROOT]) + label], label)
             )
         return 0
 
@@ -250,13 +256,13 @@ cdef class Builder:
 
     cdef bytes to_bytes(self):
         cdef Sizes sizes = Sizes(
-            self.slots.count, self.words.count, self.labels.count, self.last_label
+            self.slots.count, self.words.count, self.firsts.count, self.last_label
         )
         return b"".join([
             (<char*>&sizes)[:sizeof(Sizes)],
             bytes_of(&self.slots, sizeof(Slot)),
+            bytes_of(&self.firsts, sizeof(Slot)),
             bytes_of(&self.links, sizeof(Links)),
             bytes_of(&self.words, 4),
             (<char*>self.pages)[:4 * PAGES],
-            bytes_of(&self.labels, 4),
         ])

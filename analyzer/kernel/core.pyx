@@ -2,14 +2,14 @@
 # cython: auto_pickle=False, binding=False
 """The stages are included, not imported, so that the C compiler can inline across them.
 
-Each follows the module of the same name in `analyzer.text`, which says what it does and why.
+`analyzer.text` says what each stage does and why, mostly in the module of the same name.
 Comments here are about speed and memory safety.
 """
 
 cimport cython
 from cpython.list cimport PyList_New, PyList_SET_ITEM
 from cpython.object cimport PyObject, PyTypeObject
-from cpython.ref cimport Py_INCREF
+from cpython.ref cimport Py_INCREF, Py_XDECREF
 from cpython.tuple cimport PyTuple_SET_ITEM
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, qsort, realloc
@@ -42,6 +42,7 @@ include "pipeline.pxi"
 
 # What the caller gets.
 include "streams.pxi"
+include "strings.pxi"
 include "objects.pxi"
 include "terms.pxi"
 include "batches.pxi"

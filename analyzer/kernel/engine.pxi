@@ -17,7 +17,8 @@ cdef inline int read_mode(object mode) except -1:
         return SEARCH
     if mode is full_name:
         return FULL
-    check_mode(mode)
+    if mode not in MODES:
+        check_mode(mode)
     return MODES.index(mode)
 
 

@@ -11,13 +11,14 @@ cdef inline void tighten(Place* place, int gap) noexcept nogil:
 cdef void find_gaps(Source source, Work* work) noexcept nogil:
     cdef Place* places = <Place*>work.places.data
     cdef Place* place
-    cdef size_t at
+    cdef size_t at, count = work.places.count
     cdef int kind, base = SPACE
-    for at in range(work.places.count):
+    for at in range(count):
         place = places + at
         kind = place.kind
-        if kind == HAN:
-            base = HAN
+        # One test for a Han character and for the sign after one, which is hard to predict.
+        if (1 << HAN | (1 << HAN >> base & 1) << PUNCTUATION) >> kind & 1:
+            base = kind
             continue
         if at and extends(place - 1, base, kind):
             place.kind, place.gap = MARK, HARD

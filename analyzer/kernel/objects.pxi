@@ -1,52 +1,14 @@
-# Makes the Python objects that are returned. This holds the GIL, and is half of a cut's time.
-
-# Two segments in five are one character. Those strings are made once and shared.
-cdef PyObject* one_character[0x10000]
-
-
-cdef inline object character_string(uint32_t code):
-    if code > 0xFFFF:
-        return PyUnicode_FromOrdinal(code)
-    if one_character[code] == NULL:
-        made = PyUnicode_FromOrdinal(code)
-        Py_INCREF(made)
-        one_character[code] = <PyObject*>made
-    return <object>one_character[code]
-
-
-cdef inline object source_string(Source source, size_t start, size_t end):
-    cdef const uint16_t* codes = <const uint16_t*>source.data + start
-    cdef uint16_t* out
-    if end - start == 1:
-        return character_string(PyUnicode_READ(source.width, source.data, start))
-    if source.width == 2 and end - start == 2 and codes[0] > 0xFF:
-        made = PyUnicode_New(2, 0xFFFF)
-        out = <uint16_t*>PyUnicode_DATA(made)
-        out[0], out[1] = codes[0], codes[1]
-        return made
-    return PyUnicode_FromKindAndData(
-        source.width, <const char*>source.data + start * source.width, end - start
-    )
-
-
-cdef object folded_string(const Place* places, size_t count):
-    cdef uint32_t bits = 0
-    cdef size_t at
-    if count == 1:
-        return character_string(places.code)
-    for at in range(count):
-        bits |= places[at].code
-    made = PyUnicode_New(count, min(bits, LAST_CODE))
-    cdef int width = PyUnicode_KIND(made)
-    cdef void* out = PyUnicode_DATA(made)
-    for at in range(count):
-        PyUnicode_WRITE(width, out, at, places[at].code)
-    return made
-
+# Makes the lists and tokens that are returned. This holds the GIL.
 
 cdef list make_segments(Source source, const Span* spans, size_t count):
     cdef list segments = PyList_New(count)
-    cdef size_t at
+    cdef size_t at = 0, some
+    if count >= WORTH_SHARING and source.width == 2:
+        while at < count:
+            some = min(count - at, <size_t>FETCHED_AT_ONCE)
+            put_shared_strings(segments, at, source, spans + at, some)
+            at += some
+        return segments
     for at in range(count):
         segment = source_string(source, spans[at].start, spans[at].end)
         Py_INCREF(segment)

@@ -3,23 +3,17 @@
 cdef void place_pins(const Machine* pinned, Work* work) noexcept nogil:
     cdef Place* places = <Place*>work.places.data
     cdef size_t count = work.places.count, at = count, first
-    cdef const Found* found
-    cdef uint32_t last_list = 0
-    cdef uint64_t usable, long_lengths = 0
+    cdef uint64_t usable
     # Bit n: the gap n + 1 places ahead may end a word. One AND then tries every length at once.
     cdef uint64_t may_end = 1
     cdef Scan scan
-    start_scan(&scan)
+    scan.deep = ROOT
     while at:
         first = at - min(at, <size_t>BLOCK)
-        scan_block(pinned, places + first, at - first, &scan)
+        scan_block(pinned, places + first, at - first, count - at, &scan)
         while at > first:
             at -= 1
-            found = &scan.found[at - first]
-            if found.longer != last_list:
-                last_list, long_lengths = found.longer, listed_lengths(pinned, found.longer)
-            places[at].words = long_lengths | short_lengths(found)
-            usable = (places[at].words | (found.costs[0] != NO_WORD)) & may_end
+            usable = (places[at].words | (scan.found[at - first].costs[0] != NO_WORD)) & may_end
             places[at].next = at + 1 + highest_bit(usable) if usable and places[at].gap <= SOFT else 0
             may_end = may_end << 1 | (places[at].gap <= SOFT)
     keep_leftmost(places, count)
@@ -37,17 +31,6 @@ cdef inline void keep_leftmost(Place* places, size_t count) noexcept nogil:
             open_beside(places + at, places + at - 1, places + at - 1)
         open_beside(places + end, places + end, places + end + 1)
         at = end
-
-
-cdef inline uint64_t listed_lengths(const Machine* machine, uint32_t listed) noexcept nogil:
-    cdef const uint32_t* word = machine.words + listed
-    cdef uint64_t lengths = 0
-    if listed:
-        while word[0] & MORE:
-            lengths |= length_bit(word[0])
-            word += 1
-        lengths |= length_bit(word[0])
-    return lengths
 
 
 cdef inline void open_beside(Place* place, const Place* sign, Place* beyond) noexcept nogil:

@@ -6,6 +6,11 @@ cdef enum:
 
 
 cdef int analyse(const Model* model, Source source, int mode, Work* work) except -1 nogil:
+    find_words(model, source, work)
+    return find_spans(work, mode)
+
+
+cdef inline int find_words(const Model* model, Source source, Work* work) except -1 nogil:
     fold_text(model.alphabet, source, work)
     find_gaps(source, work)
     if model.pinned != NULL:
@@ -16,14 +21,20 @@ cdef int analyse(const Model* model, Source source, int mode, Work* work) except
             ask_segmenter(model.split, work)
     elif model.hmm:
         join_unknown(model.alphabet, work)
-    return find_spans(work, mode)
+    return 0
 
 
 cdef int find_segments(const Model* model, Source source, int mode, Work* work) except -1 nogil:
     """Append spans that address the caller's text and, in exact mode, cover it."""
     cdef size_t first = work.spans.count, invisible
     cdef Span* spans
-    analyse(model, source, mode, work)
+    find_words(model, source, work)
+    if mode == EXACT:
+        list_words(work)
+    else:
+        find_spans(work, mode)
+    if not work.moved:
+        return 0
     address_source(work, first)
     invisible = (<Place*>work.places.data).origin
     if invisible:

@@ -16,6 +16,10 @@ cdef extern from "Python.h":
     /* `condition ? yes : no`, in a form that compilers do not turn into a branch. */
     #define pick(condition, yes, no) ((no) ^ (((yes) ^ (no)) & (0 - (uint64_t)(condition))))
 
+    /* Before Python 3.12, a string that is not compact may have no data until it is asked. */
+    #define length_of(text) \\
+        (PyUnicode_IS_COMPACT(text) ? PyUnicode_GET_LENGTH(text) : PyUnicode_GetLength(text))
+
     /* A tuple of strings and numbers is in no cycle, so the collector need not visit it. */
     static PyObject *new_record(PyTypeObject *type, Py_ssize_t size) {
         PyObject *record = type->tp_alloc(type, size);
@@ -36,7 +40,7 @@ cdef extern from "Python.h":
     object PyUnicode_New(Py_ssize_t size, uint32_t widest)
     object PyUnicode_FromKindAndData(int width, const void* data, Py_ssize_t size)
     object PyUnicode_FromOrdinal(int code)
-    Py_ssize_t PyUnicode_GetLength(object text) except -1
+    Py_ssize_t length_of(object text) except -1
     int PyUnicode_KIND(object text)
     void* PyUnicode_DATA(object text)
     uint32_t PyUnicode_READ(int width, const void* data, Py_ssize_t at) noexcept nogil

@@ -1,5 +1,5 @@
-# Scans and routes in one backward pass: the words that start at a place are weighed just after
-# the automaton meets them, so no graph is built.
+# Scans and routes in one backward pass: the words of a block are weighed just after the automaton
+# meets them, so no graph is built.
 
 cdef struct Model:  # all that cuts a text; `user` and `pinned` may be NULL
     const Alphabet* alphabet
@@ -13,83 +13,117 @@ cdef struct Model:  # all that cuts a text; `user` and `pinned` may be NULL
 cdef int64_t UNREACHABLE = <int64_t>1 << 54
 
 cdef enum:
-    # A choice is `cost << 7 | 127 - length`, so one minimum also settles ties, with no branch.
-    CHOICE_SHIFT = 7
-    WHOLE_ATOM = 127
+    # A choice is `cost * 8 + 7 - length`, so one minimum also settles ties, with no branch.
+    CHOICE_SHIFT = 3
+    WHOLE_ATOM = 7
 
-cdef struct Ahead:  # the cost of the rest from each of the next places; kept in registers
+cdef struct Ahead:  # the cost of the rest from each of the next places, times 8; kept in registers
     int64_t one, two, three, four
 
+cdef struct Router:  # what one block of places leaves for the block before it
+    const Model* model
+    Place* places
+    size_t count
+    size_t first  # of the block
+    size_t atom  # the next open gap
+    size_t limit  # the start of the next pinned word, which no word may run into
+    Ahead ahead
+    Scan scan, user_scan
 
-cdef inline int64_t choice(int64_t cost, size_t length) noexcept nogil:
-    return cost << CHOICE_SHIFT | 127 - length
 
-
-cdef inline int64_t weigh_words(
-    const Machine* machine, const Found* found, Place* place, Ahead ahead, size_t room
-) noexcept nogil:
-    cdef int64_t best = min(
-        min(choice(found.costs[3] + ahead.four, 4), choice(found.costs[2] + ahead.three, 3)),
-        min(choice(found.costs[1] + ahead.two, 2), choice(found.costs[0] + ahead.one, 1)),
-    )
-    cdef uint64_t lengths = short_lengths(found)
-    cdef const uint32_t* word = machine.words + found.longer
-    cdef size_t length
-    if found.longer:
-        while True:
-            length = word[0] & LENGTH_MASK
-            lengths |= length_bit(word[0])
-            if length <= room:
-                best = min(best, choice((word[0] >> COST_SHIFT) + place[length].rest, length))
-            if not word[0] & MORE:
-                break
-            word += 1
-    place.words |= lengths
-    return best
+cdef inline int64_t choice(int64_t cost, int64_t ahead, int64_t length) noexcept nogil:
+    return (cost << CHOICE_SHIFT) + ahead + (WHOLE_ATOM - length)
 
 
 cdef void find_route(const Model* model, Work* work) noexcept nogil:
-    cdef const Row* rows = model.alphabet.rows
-    cdef const Machine* lexicon = model.lexicon
-    cdef const Machine* user = model.user
-    cdef int64_t atom_cost = model.alphabet.header.atom_cost, best, rest, after_atom = 0
     cdef Place* places = <Place*>work.places.data
-    cdef Place* place
-    cdef size_t count = work.places.count, at = count, atom = count, limit = count, first
-    cdef Ahead ahead = Ahead(0, UNREACHABLE, UNREACHABLE, UNREACHABLE)
-    cdef Scan scan, user_scan
-    start_scan(&scan)
-    start_scan(&user_scan)
+    cdef size_t count = work.places.count, end = count, first
+    cdef int64_t no_way = UNREACHABLE << CHOICE_SHIFT
+    cdef Router router
+    router.model, router.places, router.count = model, places, count
+    router.atom = router.limit = count
+    router.ahead = Ahead(0, no_way, no_way, no_way)
+    router.scan.deep = router.user_scan.deep = ROOT
     places[count].rest = 0
-    while at:
-        first = at - min(at, <size_t>BLOCK)
-        scan_block(lexicon, places + first, at - first, &scan)
-        if user != NULL:
-            scan_block(user, places + first, at - first, &user_scan)
-        while at > first:
-            at -= 1
-            place = places + at
-            best = weigh_words(lexicon, &scan.found[at - first], place, ahead, limit - at)
-            if user != NULL:
-                best = min(
-                    best, weigh_words(user, &user_scan.found[at - first], place, ahead, limit - at)
-                )
-            if place.gap != OPEN:
-                rest = place.rest = UNREACHABLE
-            elif place.words & PINNED:
-                rest = after_atom = place.rest = places[place.next].rest
-                ahead = Ahead(UNREACHABLE, UNREACHABLE, UNREACHABLE, UNREACHABLE)
-                atom = limit = at
-            else:
-                rest = <int64_t>pick(place.kind == HAN, rows[place.row].single, atom_cost)
-                best = min(best, rest + after_atom << CHOICE_SHIFT | WHOLE_ATOM)
-                rest = place.rest = best >> CHOICE_SHIFT
-                place.next = max(atom, at + 127 - (best & 127))
-                if rows[place.row].roles | (place.kind == DIGIT):
-                    weigh_numerals(model.alphabet, places, at, atom, limit, count)
-                    rest = place.rest
-                atom, after_atom = at, rest
-            ahead = Ahead(rest, ahead.one, ahead.two, ahead.three)
+    while end:
+        first = router.first = end - min(end, <size_t>BLOCK)
+        scan_block(model.lexicon, places + first, end - first, count - end, &router.scan)
+        if model.user != NULL:
+            scan_block(model.user, places + first, end - first, count - end, &router.user_scan)
+            keep_cheaper(router.scan.found, router.user_scan.found, end - first)
+        route_block(&router, end)
+        end = first
+
+
+cdef inline void keep_cheaper(Found* found, const Found* other, size_t count) noexcept nogil:
+    cdef size_t at, length
+    for at in range(count):
+        for length in range(SHALLOW):
+            found[at].costs[length] = min(found[at].costs[length], other[at].costs[length])
+
+
+cdef inline void route_block(Router* router, size_t at) noexcept nogil:
+    """Choose a word for each place of the block, going back from its end `at`."""
+    cdef const Row* rows = router.model.alphabet.rows
+    cdef const Row* row
+    cdef Place* place = router.places + at
+    cdef const Found* found = router.scan.found + (at - router.first)
+    cdef size_t atom = router.atom
+    cdef int64_t no_way = UNREACHABLE << CHOICE_SHIFT, best, rest
+    cdef int64_t after_atom = router.places[atom].rest << CHOICE_SHIFT
+    cdef Ahead ahead = router.ahead
+    while found > router.scan.found:
+        at -= 1
+        found -= 1
+        place -= 1
+        if place.gap != OPEN:
+            place.rest, rest = UNREACHABLE, no_way
+        elif place.words & PINNED:
+            place.rest = router.places[place.next].rest
+            rest = after_atom = place.rest << CHOICE_SHIFT
+            ahead = Ahead(no_way, no_way, no_way, no_way)
+            atom = router.limit = at
+        else:
+            row = rows + place.row
+            best = choice(found.costs[3], ahead.four, 4)
+            best = min(best, choice(found.costs[2], ahead.three, 3))
+            best = min(best, choice(found.costs[1], ahead.two, 2))
+            best = min(best, choice(found.costs[0], ahead.one, 1))
+            best = min(best, choice(row.single, after_atom, 0))
+            place.rest = best >> CHOICE_SHIFT
+            place.next = max(atom, at + (~best & WHOLE_ATOM))
+            rest = best & ~WHOLE_ATOM
+            if row.roles | place.words >> SHALLOW:
+                weigh_rare_words(router, at, atom)
+                rest = place.rest << CHOICE_SHIFT
+            atom, after_atom = at, rest
+        ahead = Ahead(rest, ahead.one, ahead.two, ahead.three)
+    router.ahead, router.atom = ahead, atom
+
+
+cdef void weigh_rare_words(Router* router, size_t at, size_t atom) noexcept nogil:
+    """Offer the long words, the numeral and the date that start at a place."""
+    cdef const Model* model = router.model
+    cdef Place* places = router.places
+    if router.scan.has_long:
+        weigh_long_words(model.lexicon, router.scan.longer[at - router.first], router, at)
+    if model.user != NULL and router.user_scan.has_long:
+        weigh_long_words(model.user, router.user_scan.longer[at - router.first], router, at)
+    if model.alphabet.rows[places[at].row].roles:
+        weigh_numerals(model.alphabet, places, at, atom, router.limit, router.count)
+
+
+cdef inline void weigh_long_words(
+    const Machine* machine, uint32_t listed, Router* router, size_t start
+) noexcept nogil:
+    cdef const uint32_t* word = machine.words + listed
+    cdef size_t end
+    while listed:
+        end = start + (word[0] & LENGTH_MASK)
+        if end <= router.limit:
+            offer(router.places, start, end, word[0] >> COST_SHIFT)
+        listed = word[0] & MORE
+        word += 1
 
 
 cdef void weigh_numerals(

@@ -14,6 +14,20 @@ cdef inline void add_span(Work* work, size_t start, size_t end, int32_t position
     work.spans.count += 1
 
 
+cdef inline int list_words(Work* work) except -1 nogil:
+    """Append the spans of exact mode, for a caller that does not read their positions."""
+    cdef const Place* places = <Place*>work.places.data
+    cdef size_t start = 0, count = work.places.count
+    reserve(&work.spans, work.spans.count + count, sizeof(Span))
+    cdef Span* span = <Span*>work.spans.data + work.spans.count
+    while start < count:
+        span.start = start
+        start = span.end = places[start].next
+        span += 1
+    work.spans.count = span - <Span*>work.spans.data
+    return 0
+
+
 cdef int find_spans(Work* work, int mode) except -1 nogil:
     cdef const Place* places = <Place*>work.places.data
     cdef size_t start = 0, end, at, count = work.places.count

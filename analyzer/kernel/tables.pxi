@@ -9,6 +9,7 @@ cdef enum:  # roles in a numeral
     NUMERAL = 1
     MAGNITUDE = 2
     PREFIX = 4
+    ARABIC = 8
 
 cdef struct Character:  # `row` and `kind` describe what it folds to
     uint32_t folded  # 0: itself. If irregular: its place in `expansions` << 4 | its length
@@ -22,7 +23,7 @@ cdef struct Emission:
     uint16_t end
 
 cdef struct Row:
-    uint16_t single  # the cost of the character as a word
+    uint16_t single  # the cost of the character as a word or, if it is not Han, of its atom
     uint16_t roles
     Emission emissions[WORD_KINDS]
     uint16_t padding
@@ -36,7 +37,6 @@ cdef struct Header:
     uint32_t character_count
     uint32_t expansion_count
     uint32_t row_count
-    uint32_t atom_cost
     uint32_t numeral_cost
     uint32_t date_cost
     Transitions transitions[WORD_KINDS]
@@ -102,4 +102,4 @@ cdef class Tables:
                 require(character.folded <= LAST_CODE)
         for at in range(header.expansion_count):
             require(alphabet.expansions[at] <= LAST_CODE)
-        require(max(header.atom_cost, header.numeral_cost, header.date_cost) <= 0xFFFF)
+        require(max(header.numeral_cost, header.date_cost) <= 0xFFFF)

@@ -19,11 +19,11 @@ cdef struct Source:  # the inside of a str, which its owner keeps alive
 
 cdef struct Place:  # a folded character and the gap before it
     uint32_t code
-    uint32_t origin
-    uint32_t next  # where the exact word that starts here ends
     uint16_t row  # in `Tables.rows`
     uint8_t kind
     uint8_t gap
+    uint32_t origin
+    uint32_t next  # where the exact word that starts here ends
     int64_t rest  # the cost from here to the end
     uint64_t words  # bit n: a dictionary word of n + 1 characters starts here
 
@@ -39,6 +39,7 @@ cdef struct Buffer:
 
 cdef struct Work:
     Buffer places  # `count` characters, and one more place for the end
+    bint moved  # some place's `origin` may differ from its index
     Buffer spans
     Buffer codes  # the text of streams
     Work* spare
@@ -97,7 +98,7 @@ cdef Py_ssize_t max_text_length = MAX_TEXT_LENGTH
 cdef inline int read_source(object text, Source* source) except -1:
     if not isinstance(text, str):
         check_text(text)
-    source.length = PyUnicode_GetLength(text)
+    source.length = length_of(text)
     if source.length > max_text_length:
         check_text(text)
     source.width = PyUnicode_KIND(text)

@@ -103,3 +103,27 @@ def test_the_engines_agree_on_real_text(shared_data, one_line_in):
         for line in file.read_text(encoding="utf-8").split("\n")[::one_line_in]:
             for mode in MODES:
                 assert compiled.tokens(line, mode) == portable.tokens(line, mode)
+
+
+@given(st.integers(240, 262), st.integers(2, 9), st.sampled_from(["words", "lexicon"]))
+def test_the_engines_agree_on_a_word_across_the_kernels_blocks(following, length, kind):
+    word = "甲乙丙丁戊己庚辛壬"[:length]
+    text = f"研究{word}{word[:3]}" + "的" * following
+    entries = [word, word[1:], word[:-1]]
+    listed = {"words": tuple(entries), "lexicon": tuple(map(LexiconEntry, entries))}
+    chosen = Settings(**{kind: listed[kind]})
+    compiled, portable = (Analyzer.from_settings(chosen, name) for name in ("compiled", "portable"))
+    assert everything(compiled, text) == everything(portable, text)
+
+
+def test_a_shared_string_never_stands_for_another():
+    # More pairs than the kernel has slots, and strings that differ only in length or width.
+    words = [
+        chr(0x4E00 + first) + chr(0x5E00 + last) for first in range(200) for last in range(200)
+    ]
+    words += ["哈", "哈哈", "哈哈哈", "哈哈哈哈", "a", "aa", "aaa", "é", "éé", "aé", "ĀĀ"]
+    analyzer = Analyzer(words=words, engine="compiled")
+    for _ in range(2):
+        cut = analyzer.cut(" ".join(words))[::2]
+        assert cut == words
+        assert [word.isascii() for word in cut] == [word.isascii() for word in words]
