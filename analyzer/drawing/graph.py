@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache
 from itertools import accumulate, chain, pairwise
+from operator import attrgetter
 from typing import NamedTuple, cast
 
 from analyzer.arguments import check_text
@@ -15,7 +16,7 @@ from analyzer.facade import Analyzer
 from analyzer.settings import DEFAULT_METHOD, Folding
 from analyzer.text.characters import load_characters
 from analyzer.text.lexicon import COST_SCALE, base_costs
-from analyzer.text.route import edges_backwards
+from analyzer.text.route import cheapest_route, list_edges
 
 LONGEST_EXPLAINED = 500
 
@@ -51,11 +52,11 @@ def word_graph(analyzer: Analyzer, text: str) -> list[Candidate]:
     engine = _engine_for(analyzer, analyzer.fold(text))
     folded, graph = engine.graph(text)
     chosen = set(pairwise(accumulate(map(len, analyzer.cut(text)), initial=0)))
-    route = engine.route(graph) if method == DEFAULT_METHOD else ()
-    weighed = chain(*edges_backwards(graph, engine.singles))
+    route = cheapest_route(graph, engine.singles)
+    unknown = engine.unknown_words(graph, route) if method == DEFAULT_METHOD else ()
     found: dict[tuple[int, int], Candidate] = {}
-    # A word may come from several sources. The one that the route took, or the cheapest, counts.
-    for edge in chain(route, sorted(weighed, key=lambda edge: edge.cost)):
+    # A word may come from several sources. The HMM counts if it made the word, else the cheapest.
+    for edge in chain(unknown, sorted(list_edges(graph, engine.singles), key=attrgetter("cost"))):
         span = start, end = folded.origins[edge.start], folded.origins[edge.end]
         source, cost = _SOURCES.get(edge.source, edge.source), edge.cost / COST_SCALE
         found.setdefault(span, Candidate(text[start:end], start, end, cost, source, span in chosen))

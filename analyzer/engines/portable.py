@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from analyzer.arguments import check_mode, check_text
@@ -14,10 +14,10 @@ from analyzer.text.folding import Folded, fold_text
 from analyzer.text.gaps import CUT, OPEN, find_gaps, segmenter_view
 from analyzer.text.lexicon import base_costs, singles_and_longer
 from analyzer.text.pins import place_pins
-from analyzer.text.route import Edge, Graph, cheapest_route
-from analyzer.text.spans import Span, find_spans
+from analyzer.text.route import Edge, Graph, Route, cheapest_route, word_bounds
+from analyzer.text.spans import find_spans, number_spans
 from analyzer.text.units import BREAK, find_units, stream_term
-from analyzer.text.unknown import join_unknown, load_hmm
+from analyzer.text.unknown import find_unknown, load_hmm
 from analyzer.token import Mode, Token
 
 Base = tuple[dict[str, int], Automaton]
@@ -79,20 +79,24 @@ class PortableEngine:
 
     def cut(self, text: str, mode: Mode = "exact") -> list[str]:
         folded, graph = self.graph(text)
+        check_mode(mode)
+        spans = find_spans(graph, self._bounds(graph), mode)
+        if folded.is_aligned:
+            return [text[start:end] for start, end in spans]
         origins = folded.origins
         invisible = [text[: origins[0]]] if origins[0] else []
-        spans = self._spans(graph, mode)
-        return invisible + [text[origins[start] : origins[end]] for start, end, _ in spans]
+        return invisible + [text[origins[start] : origins[end]] for start, end in spans]
 
     def cut_batch(self, texts: Sequence[str], mode: Mode) -> list[list[str]]:
         return [self.cut(text, mode) for text in texts]
 
     def tokens(self, text: str, mode: Mode = "exact") -> list[Token]:
         folded, graph = self.graph(text)
+        check_mode(mode)
+        bounds = self._bounds(graph)
         return [
             Token(folded.text[start:end], folded.origins[start], folded.origins[end], position)
-            for start, end, position in self._spans(graph, mode)
-            if position is not None
+            for start, end, position in number_spans(graph, bounds, find_spans(graph, bounds, mode))
         ]
 
     def terms(self, text: str, mode: Mode = "exact") -> list[str]:
@@ -114,29 +118,26 @@ class PortableEngine:
         ]
 
     def route_cost(self, text: str) -> int:
-        return sum(edge.cost for edge in cheapest_route(self.graph(text)[1], self.singles))
+        return cheapest_route(self.graph(text)[1], self.singles).costs[0]
 
     def graph(self, text: str) -> tuple[Folded, Graph]:
         check_text(text)
         folded = fold_text(text, self._characters)
         kinds, gaps = find_gaps(folded)
         matches = {source: one.scan(folded.text) for source, one in self._automata.items()}
-        pins = place_pins(matches.get("pinned", []), kinds, gaps)
+        pins = place_pins(matches["pinned"], kinds, gaps) if "pinned" in matches else {}
         return folded, Graph(folded.text, kinds, gaps, matches, pins)
 
-    def route(self, graph: Graph) -> Sequence[Edge]:
-        route = cheapest_route(graph, self.singles)
-        return list(join_unknown(graph, route, self._hmm)) if self._hmm else route
+    def unknown_words(self, graph: Graph, route: Route) -> Sequence[Edge]:
+        return find_unknown(graph, route, self._hmm) if self._hmm else ()
 
-    def _spans(self, graph: Graph, mode: Mode) -> Iterator[Span]:
-        check_mode(mode)
+    def _bounds(self, graph: Graph) -> list[int]:
+        """Where each exact word starts, and then the end of the text."""
         if self._split is None or not graph.text:
-            return find_spans(graph, [edge.end for edge in self.route(graph)], mode)
+            route = cheapest_route(graph, self.singles)
+            for word in self.unknown_words(graph, route):
+                route.ends[word.start] = word.end
+            return word_bounds(route)
         view = segmenter_view(graph.kinds, graph.gaps, graph.pins)
         chosen = set(self._split(graph.text, view))
-        ends = [
-            at
-            for at in range(1, len(view))
-            if view[at] == CUT or (view[at] == OPEN and at in chosen)
-        ]
-        return find_spans(graph, ends, mode)
+        return [at for at, gap in enumerate(view) if gap == CUT or (gap == OPEN and at in chosen)]

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from analyzer.text.translation import Translation
+
 # For each start, the (length, cost) of the words that begin there, longest first.
-Matches = list[list[tuple[int, int]]]
+Matches = list[tuple[tuple[int, int], ...]]
 
-
-def _key(text: str) -> str:
-    """Spell the text's UTF-8 bytes as characters, since pyahocorasick is slow on wide nodes."""
-    return text.encode("utf-8", "surrogatepass").decode("latin-1")
+# pyahocorasick searches a node's children one by one, so thousands of characters under one node
+# are slow. Each character is spelled as two: its block of 256, and its place in the block. The two
+# alphabets differ, so no match can start in the middle of a character.
+_HALVES = Translation(lambda code: chr(256 + code // 256) + chr(code % 256))
 
 
 class Automaton:
@@ -20,20 +22,17 @@ class Automaton:
         import ahocorasick
 
         self._automaton = ahocorasick.Automaton()
+        shared: dict[tuple[int, int], tuple[int, int]] = {}
         # Frequent words go in first, to be found first among a node's children.
         for word in sorted(costs, key=costs.__getitem__):
-            self._automaton.add_word(_key(word[::-1]), (len(word), costs[word]))
+            match = len(word), costs[word]
+            self._automaton.add_word(word[::-1].translate(_HALVES), shared.setdefault(match, match))
         self._automaton.make_automaton()
 
     def scan(self, folded: str) -> Matches:
-        matches: Matches = [[] for _ in folded]
-        if not len(self._automaton):
-            return matches
-        owners = [
-            at
-            for at in range(len(folded) - 1, -1, -1)
-            for _ in folded[at].encode("utf-8", "surrogatepass")
-        ]
-        for last_byte, match in self._automaton.iter(_key(folded[::-1])):
-            matches[owners[last_byte]].append(match)
+        matches: Matches = [()] * len(folded)
+        if len(self._automaton):
+            for last_half, match in self._automaton.iter(folded[::-1].translate(_HALVES)):
+                matches[last_half >> 1] += (match,)
+        matches.reverse()
         return matches

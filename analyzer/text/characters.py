@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from analyzer.settings import Folding
 from analyzer.text.data import read_table
+from analyzer.text.translation import Translation
 
 CODE_POINTS = 0x110000
 
@@ -43,6 +44,8 @@ FIRST_STEPS = ("width", "case", "traditional")
 class Characters(NamedTuple):
     kinds: bytes  # by code point
     folds: dict[int, str]  # for `str.translate`; a character may fold to none or to several
+    fast_folds: Translation  # the same, to translate a text with
+    resized: frozenset[str]  # the characters that do not fold to exactly one
 
 
 @cache
@@ -60,7 +63,9 @@ def parse_characters(table: str, folding: Folding, names: Iterable[str] = STEPS)
             kinds += bytes([int(second)]) * int(first)
         elif name in steps:
             steps[name][int(first, 16)] = "".join(chr(int(code, 16)) for code in second.split())
-    return Characters(bytes(kinds), compose(list(steps.values())))
+    folds = compose(list(steps.values()))
+    resized = frozenset(chr(code) for code, folded in folds.items() if len(folded) != 1)
+    return Characters(bytes(kinds), folds, Translation(lambda code: folds.get(code, code)), resized)
 
 
 def compose(steps: list[dict[int, str]]) -> dict[int, str]:

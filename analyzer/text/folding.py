@@ -16,11 +16,17 @@ class Folded(NamedTuple):
     # folds to nothing is counted with the one before it.
     origins: Sequence[int]
 
+    @property
+    def is_aligned(self) -> bool:
+        """Whether each character folded to one character, so that offsets are the same."""
+        return isinstance(self.origins, range)
+
 
 def fold_text(source: str, characters: Characters) -> Folded:
+    text = source.translate(characters.fast_folds)
+    kinds = text.translate(characters.kinds).encode()
+    if characters.resized.isdisjoint(source):
+        return Folded(source, text, kinds, range(len(source) + 1))
     folds = characters.folds
-    text = source.translate(folds)
     origins = [at for at, char in enumerate(source) for _ in folds.get(ord(char), char)]
-    origins.append(len(source))
-    kinds = bytes(map(characters.kinds.__getitem__, map(ord, text)))
-    return Folded(source, text, kinds, origins)
+    return Folded(source, text, kinds, [*origins, len(source)])

@@ -6,12 +6,14 @@ are an atom: a Han character, a number, a Latin word, a code, an emoji, a run of
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 from analyzer.text.characters import (
     DIGIT,
     EMOJI,
     FLAG,
+    HAN,
     LETTER,
     MARK,
     PUNCTUATION,
@@ -30,34 +32,48 @@ CUT = 4  # shown to segmenters alone: a word must end here
 _JOINER = "\u200d"
 _REPEATED = "—….-"
 _ALPHANUMERIC = (LETTER, DIGIT)
+# Han characters, and a single sign or space among them, have open gaps on both sides.
+_NOT_PLAIN = re.compile(b"[^%c]{2,}|[^%c%c%c]" % (HAN, HAN, PUNCTUATION, SPACE))
 
 
 def find_gaps(folded: Folded) -> tuple[bytes, bytearray]:
     """Each character's kind in its context, and the gaps."""
-    text, origins = folded.text, folded.origins
+    gaps = bytearray(len(folded.kinds) + 1)
+    if folded.is_aligned and not _NOT_PLAIN.search(folded.kinds):
+        return folded.kinds, gaps
     kinds = bytearray(folded.kinds)
-    gaps = bytearray(len(text) + 1)
-    base = SPACE  # the kind of the last character that was no mark
-    for at, kind in enumerate(folded.kinds):
-        if at and _extends(text[at - 1], kinds[at - 1], base, kind):
-            kinds[at], gaps[at] = MARK, HARD
-            continue
-        if kind in (MARK, TONE):
-            kind = kinds[at] = PUNCTUATION if kind == MARK else EMOJI
-        elif kind == PUNCTUATION and at:
-            if kinds[at - 1] in _ALPHANUMERIC:
-                gaps[at], gaps[at + 1] = _gaps_around_sign(folded, at)
-            elif text[at] == text[at - 1] and text[at] in _REPEATED:
-                gaps[at] = SOFT
-        elif kind in _ALPHANUMERIC:
+    for run in _NOT_PLAIN.finditer(folded.kinds):
+        _join_run(folded, *run.span(), kinds, gaps)
+    if not folded.is_aligned:
+        for at in range(1, len(kinds)):
+            if folded.origins[at] == folded.origins[at - 1]:
+                gaps[at] = HARD
+    return bytes(kinds), gaps
+
+
+def _join_run(folded: Folded, start: int, end: int, kinds: bytearray, gaps: bytearray) -> None:
+    """Set the kinds and the gaps of a run of characters that are not Han."""
+    text = folded.text
+    base = HAN if start else SPACE  # the kind of the last character that was no mark
+    for at in range(start, end):
+        kind = kinds[at]
+        if kind in _ALPHANUMERIC:
             if base == LETTER or (at and kinds[at - 1] == DIGIT):
                 gaps[at] = HARD if kind == base else PART
-        elif kind in (SPACE, SYLLABLE) and kind == base and at:
-            gaps[at] = SOFT
-        if at and origins[at] == origins[at - 1]:
-            gaps[at] = HARD
+        elif kind == PUNCTUATION:
+            if at and kinds[at - 1] in _ALPHANUMERIC:
+                gaps[at], gaps[at + 1] = _gaps_around_sign(folded, at)
+            elif at and text[at] == text[at - 1] and text[at] in _REPEATED:
+                gaps[at] = SOFT
+        elif kind in (SPACE, SYLLABLE):
+            if at and kind == base:
+                gaps[at] = SOFT
+        elif at and _extends(text[at - 1], kinds[at - 1], base, kind):
+            kinds[at], gaps[at] = MARK, HARD
+            continue
+        elif kind in (MARK, TONE):
+            kind = kinds[at] = PUNCTUATION if kind == MARK else EMOJI
         base = kind
-    return bytes(kinds), gaps
 
 
 def _extends(previous: str, previous_kind: int, base: int, kind: int) -> bool:

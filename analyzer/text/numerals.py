@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 from analyzer.text.characters import DIGIT
+from analyzer.text.gaps import OPEN, atom_end
 
 NUMERAL_COST = 600
 DATE_COST = 700
@@ -15,6 +17,25 @@ FIGURES = "〇○零一二两兩三四五六七八九十几幾"
 MAGNITUDES = "百千万萬亿億"
 NUMERALS = FIGURES + MAGNITUDES
 ORDINAL = "第"
+
+# A numeral or a date has two characters or more. This only spares the work at other places.
+_IN_CHARACTERS = re.compile(f"[{NUMERALS}{ORDINAL}](?=[{NUMERALS}分点月日])")
+_IN_DIGITS = re.compile(b"%c" % DIGIT)
+
+
+def may_hold_numerals(text: str, kinds: bytes) -> bool:
+    """A quick test, which spares most short texts the search."""
+    return DIGIT in kinds or _IN_CHARACTERS.search(text) is not None
+
+
+def find_numerals(text: str, kinds: bytes, gaps: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+    """Yield the start, the end and the cost of each numeral and each date."""
+    starts = [found.start() for found in _IN_CHARACTERS.finditer(text)]
+    starts += [found.start() for found in _IN_DIGITS.finditer(kinds)]
+    for start in starts:
+        if gaps[start] == OPEN:
+            for end, cost in numeral_words(text, kinds, start, atom_end(gaps, start)):
+                yield start, end, cost
 
 
 def numeral_words(text: str, kinds: bytes, start: int, atom: int) -> Iterator[tuple[int, int]]:

@@ -12,7 +12,7 @@ def place_pins(matches: Matches, kinds: bytes, gaps: bytearray) -> dict[int, int
     pins = {}
     free_from = 0
     for start, found in enumerate(matches):
-        if start < free_from or gaps[start] > SOFT:
+        if not found or start < free_from or gaps[start] > SOFT:
             continue
         for length, _ in found:
             if gaps[start + length] <= SOFT:

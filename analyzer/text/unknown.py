@@ -9,17 +9,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import groupby
 from typing import NamedTuple
 
 from analyzer.text.characters import HAN
 from analyzer.text.data import read_table
-from analyzer.text.route import Edge, Graph
+from analyzer.text.route import UNREACHABLE, Edge, Graph, Route
 
 WORD_KINDS = ("person", "foreign", "word")
 LONGEST_UNKNOWN = 12
 
-_NO_PATH = (1 << 54, 0)
+_NO_PATH = (UNREACHABLE, 0)
+# Each kind, and where its three costs stand in a row of the model.
+_COLUMNS = [(kind, (3 * kind, 3 * kind + 1, 3 * kind + 2)) for kind in range(len(WORD_KINDS))]
 
 
 class Hmm(NamedTuple):
@@ -38,48 +39,53 @@ def load_hmm() -> Hmm:
     return Hmm(transitions, rows, unseen)
 
 
-def join_unknown(graph: Graph, route: Sequence[Edge], hmm: Hmm) -> Iterator[Edge]:
-    def is_loose(edge: Edge) -> bool:
-        single = edge.end - edge.start == 1
-        return single and graph.kinds[edge.start] == HAN and edge.source != "pinned"
+def find_unknown(graph: Graph, route: Route, hmm: Hmm) -> list[Edge]:
+    """List the words that the model makes of the route's runs of single Han characters."""
+    kinds, pins, ends, length = graph.kinds, graph.pins, route.ends, len(graph.text)
+    words: list[Edge] = []
+    at = first = 0  # `first` is where the current run starts
+    while at < length:
+        if ends[at] == at + 1 and kinds[at] == HAN and at not in pins:
+            at += 1
+            continue
+        if at - first > 1:
+            words += _decode(graph.text, route.costs, first, at, hmm)
+        at = first = ends[at]
+    if at - first > 1:
+        words += _decode(graph.text, route.costs, first, at, hmm)
+    return words
 
-    for loose, group in groupby(route, is_loose):
-        edges = list(group)
-        yield from _decode(graph.text, edges, hmm) if loose else edges
 
-
-def _decode(text: str, run: list[Edge], hmm: Hmm) -> Iterator[Edge]:
-    # A path is (cost, characters of its first word), so the shorter word wins a tie. For each
-    # kind: the cheapest path from the next character if that ends a word, and if it is inside one.
-    ending = [_NO_PATH] * len(WORD_KINDS)
+def _decode(text: str, costs: Sequence[int], start: int, end: int, hmm: Hmm) -> Iterator[Edge]:
+    """Yield the words of two or more characters on the cheapest path through one run."""
+    # The cost of the cheapest path from each place to the end, and where its first word ends.
+    paths = {end: (0, end), end - 1: (costs[end - 1] - costs[end], end)}
+    transitions = hmm.transitions
+    following = hmm.emissions.get(text[end - 1], hmm.unseen)
+    # For each kind, the cheapest path from the next character if that is in the middle of a word.
     inside = [_NO_PATH] * len(WORD_KINDS)
-    best = [(0, 0)] * (len(run) + 1)
-    for at in range(len(run) - 1, -1, -1):
-        emissions = hmm.emissions.get(text[run[at].start], hmm.unseen)
-        rest = best[at + 1][0]
-        best[at] = (run[at].cost + rest, 1)
-        for kind in range(len(WORD_KINDS)):
-            begin, middle, end = emissions[3 * kind : 3 * kind + 3]
-            begin_end, begin_middle, middle_middle = hmm.transitions[3 * kind : 3 * kind + 3]
-            best[at] = min(
-                best[at],
-                _prepend(begin + begin_end, ending[kind]),
-                _prepend(begin + begin_middle, inside[kind]),
-            )
-            inside[kind] = min(
-                _prepend(middle, ending[kind]), _prepend(middle + middle_middle, inside[kind])
-            )
-            if inside[kind][1] >= LONGEST_UNKNOWN:
+    for at in range(end - 2, start - 1, -1):
+        emissions = hmm.emissions.get(text[at], hmm.unseen)
+        # Paths compare as tuples, so the shorter first word wins a tie.
+        best = paths[at + 1][0] + costs[at] - costs[at + 1], at + 1
+        after_pair = paths[at + 2][0]
+        for kind, (begin, middle, last) in _COLUMNS:
+            ending = following[last] + after_pair
+            onward, word_end = inside[kind]
+            if (pair := emissions[begin] + transitions[begin] + ending) <= best[0]:
+                best = min(best, (pair, at + 2))
+            if (longer := emissions[begin] + transitions[middle] + onward) <= best[0]:
+                best = min(best, (longer, word_end))
+            onward += transitions[last]
+            if ending <= onward:
+                inside[kind] = emissions[middle] + ending, at + 2
+            elif word_end - at < LONGEST_UNKNOWN:
+                inside[kind] = emissions[middle] + onward, word_end
+            else:
                 inside[kind] = _NO_PATH
-            ending[kind] = (end + rest, 1)
-    at = 0
-    while at < len(run):
-        cost, length = best[at]
-        start = run[at].start
-        joined = Edge(start, start + length, cost - best[at + length][0], "hmm")
-        yield joined if length > 1 else run[at]
-        at += length
-
-
-def _prepend(cost: int, path: tuple[int, int]) -> tuple[int, int]:
-    return cost + path[0], path[1] + 1
+        paths[at], following = best, emissions
+    while start < end:
+        cost, word_end = paths[start]
+        if word_end - start > 1:
+            yield Edge(start, word_end, cost - paths[word_end][0], "hmm")
+        start = word_end

@@ -127,7 +127,7 @@ def _score_all(
 def known_words(path: FilePath | None, encoding: str | None) -> Callable[[str], bool]:
     if path is not None:
         return {word for words, _ in read_corpus(path, encoding) for word in words}.__contains__
-    kinds, folds = load_characters(Folding())
+    kinds, folds, *_ = load_characters(Folding())
     built_in = base_costs(folds)
 
     def is_built_in(word: str) -> bool:

@@ -23,7 +23,7 @@ from analyzer.engines.portable import PortableFactory
 from analyzer.kernel.core import Automaton, CompiledEngine, Tables, compile_automaton
 from analyzer.text.characters import load_characters
 from analyzer.text.lexicon import COST_SCALE, singles_and_longer
-from analyzer.text.route import edges_backwards
+from analyzer.text.route import list_edges
 from analyzer.text.unknown import WORD_KINDS
 from dicts.recipe.hmm import MOVES, STATES, count_states, estimate_hmm
 from dicts.recipe.lattice import Edges, Floats, Lattice
@@ -108,12 +108,13 @@ def build_lattice(
         starts, ends, at = [], [], 0
         for clause in kept:
             graph = engine.graph("".join(clause))[1]
-            for edges in edges_backwards(graph, engine.singles):
-                for start, end, cost, source in edges:
-                    starts.append(at + start)
-                    ends.append(at + end)
-                    entries.append(graph.text[start:end] if source == "lexicon" else "")
-                    fixed.append(0 if source == "lexicon" else cost)
+            # The last place first. The order of sums decides the last digit of a fitted cost.
+            edges = sorted(list_edges(graph, engine.singles), key=lambda edge: -edge.start)
+            for start, end, cost, source in edges:
+                starts.append(at + start)
+                ends.append(at + end)
+                entries.append(graph.text[start:end] if source == "lexicon" else "")
+                fixed.append(0 if source == "lexicon" else cost)
             lengths.append(len(graph.text))
             at += len(graph.text) + 1
         first, last, gains = Gold(kept).edges(starts, ends)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from analyzer.methods.character_codes import blur_digits
 from analyzer.methods.protocol import Setup
 from analyzer.settings import MAX_ENTRY_LENGTH, Folding
-from analyzer.text.automaton import Automaton
+from analyzer.text.automaton import Automaton, Matches
 from analyzer.text.characters import load_characters
 from analyzer.text.gaps import CUT, OPEN
 from analyzer.text.lexicon import TOTAL_COUNT, base_costs, cost_of
@@ -96,7 +96,7 @@ class WordGraph:
                 limit = start
         return edges
 
-    def _add_entries(self, user: Automaton, folded: str, matches: Edges, whole: bool) -> None:
+    def _add_entries(self, user: Automaton, folded: str, matches: Matches, whole: bool) -> None:
         for start, entries in enumerate(user.scan(folded)):
             if not entries:
                 continue
@@ -105,7 +105,7 @@ class WordGraph:
                 if whole or length < len(folded):
                     settled = self._settle(folded[start : start + length], cost)
                     costs[length] = min(settled, costs.get(length, settled))
-            matches[start] = sorted(costs.items(), reverse=True)
+            matches[start] = tuple(sorted(costs.items(), reverse=True))
 
     def _settle(self, entry: str, cost: int) -> int:
         """Lower an entry's cost until the entry stays whole when it is cut alone."""
