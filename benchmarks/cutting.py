@@ -30,8 +30,9 @@ from benchmarks.common import (
 
 FILES = (*PROSE, "queries-ecom")
 PEERS = ("rjieba", "jieba_fast_dat", "jieba")
-# jieba is so slow that it gets a sample. A rate is not changed by that.
-JIEBA_ONE_LINE_IN = 10
+# What is written in Python is so slow that it gets a sample.
+SAMPLED, ONE_LINE_IN = ("jieba", "portable"), 10
+SEPARATOR = "\n"  # between the words of a line that is cut already
 
 Call = tuple[Any, ...]  # a function, then the arguments that follow the line
 Rates = dict[tuple[str, str], dict[str, float]]  # by file and mode, then by contender
@@ -41,11 +42,12 @@ def contenders(ours: Analyzer) -> dict[str, dict[str, Call]]:
     import jieba_fast_dat as fast
     import rjieba
 
-    jieba = quiet_jieba()
+    jieba, portable = quiet_jieba(), Analyzer(engine="portable")
     fast.setLogLevel(logging.ERROR)
     fast.initialize()
     return {
         "qieci": {mode: (ours.cut, mode) for mode in MODES},
+        "portable": {mode: (portable.cut, mode) for mode in MODES},
         "rjieba": {
             "exact": (rjieba.cut,),
             "search": (rjieba.cut_for_search,),
@@ -66,9 +68,20 @@ def each_line(call: Call, lines: list[str]) -> None:
 def rates(
     jobs: Mapping[str, Callable[[list[str]], object]], lines: list[str], rounds: int
 ) -> dict[str, float]:
-    given = {name: lines[:: JIEBA_ONE_LINE_IN if name == "jieba" else 1] for name in jobs}
+    given = {name: lines[:: ONE_LINE_IN if name in SAMPLED else 1] for name in jobs}
     seconds = best_seconds({name: partial(job, given[name]) for name, job in jobs.items()}, rounds)
     return {name: sum(map(len, given[name])) / seconds[name] / 1e6 for name in jobs}
+
+
+def measure(
+    calls: Mapping[str, Mapping[str, Call]], mode: str, lines: list[str], rounds: int
+) -> dict[str, float]:
+    """Every contender's rate, and that of the floor: `str.split` on lines that are cut already."""
+    jobs = {name: partial(each_line, by_mode[mode]) for name, by_mode in calls.items()}
+    cut, *arguments = calls["qieci"][mode]
+    already_cut = [SEPARATOR.join(cut(line, *arguments)) for line in lines]
+    floor = partial(each_line, (str.split, SEPARATOR), already_cut)
+    return rates({**jobs, "floor": lambda _: floor()}, lines, rounds)
 
 
 def modes_table(measured: Rates) -> str:
@@ -76,12 +89,22 @@ def modes_table(measured: Rates) -> str:
         [
             file,
             mode,
-            *(f"{rate:.1f}" for rate in by.values()),
+            *(f"{by[name]:.1f}" for name in ("qieci", *PEERS, "floor")),
             f"{by['qieci'] / by['rjieba']:.1f}×",
+            f"{by['qieci'] / by['floor']:.0%}",
         ]
         for (file, mode), by in measured.items()
     ]
-    return markdown(["Text", "Mode", "qieci", *PEERS, "qieci / rjieba"], rows, labels=2)
+    header = ["Text", "Mode", "qieci", *PEERS, "`str.split`", "× rjieba", "Of `str.split`"]
+    return markdown(header, rows, labels=2)
+
+
+def portable_table(measured: Rates) -> str:
+    def cell(by: Mapping[str, float]) -> str:
+        return f"{by['portable']:.2f} ({by['portable'] / by['jieba']:.1f}×)"
+
+    rows = [[file, *(cell(measured[file, mode]) for mode in MODES)] for file in FILES]
+    return markdown(["Portable engine (over jieba)", *MODES], rows)
 
 
 def other_paths(ours: Analyzer, lines: list[str], rounds: int) -> list[str]:
@@ -134,15 +157,12 @@ def main() -> None:
     ours = Analyzer(engine="compiled")
     calls = contenders(ours)
     measured = {
-        (file, mode): rates(
-            {name: partial(each_line, by_mode[mode]) for name, by_mode in calls.items()},
-            lines,
-            arguments.rounds,
-        )
+        (file, mode): measure(calls, mode, lines, arguments.rounds)
         for file, lines in texts.items()
         for mode in MODES
     }
-    print(modes_table(measured), flush=True)
+    print(modes_table(measured))
+    print(portable_table(measured), flush=True)
     header = [
         "Text",
         "`tokens` (over rjieba's `tokenize`)",
