@@ -5,6 +5,9 @@
 A line is a document. Each time runs from creating the index to its first refresh. The scripts cut
 in search mode, store the text beside the tokens, and send with `parallel_bulk`. A size on the
 server is that of one merged segment.
+
+With --parts it shows where the server's time goes instead. The documents that qieci sends are sent
+again to indexes that do more and more of the work, and the server's processor time is read.
 """
 
 from __future__ import annotations
@@ -15,6 +18,8 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,6 +28,8 @@ from elasticsearch import Elasticsearch, helpers
 
 from benchmarks.common import PROSE, data_folder, lines_of, markdown, parser, quiet_jieba
 from index_tools import SearchIndex
+from index_tools.streams.fields import STREAMS_KEY, Field
+from index_tools.streams.kinds import CHARACTERS, WORDS
 
 Documents = list[dict[str, Any]]
 # Loads the documents into a new index of this name.
@@ -31,13 +38,14 @@ Contender = Callable[[Documents, str], None]
 JIEBA, RJIEBA, EMBEDDED = "jieba script", "rjieba script", "qieci, embedded"
 ONE_COPY = {"number_of_shards": 1, "number_of_replicas": 0}
 SMALL = {**ONE_COPY, "codec": "best_compression"}
+UNREFRESHED = {**ONE_COPY, "refresh_interval": -1}
 
 
 class Run(NamedTuple):
     seconds: float
     client_seconds: float  # of processor time
     server_seconds: float
-    size: int
+    size: int = 0
 
 
 def script(
@@ -67,6 +75,18 @@ def ours(where: dict[str, Any], documents: Documents, name: str) -> None:
         index.add(documents)
 
 
+def resend(
+    client: Elasticsearch, properties: dict[str, Any], documents: Documents, name: str
+) -> None:
+    """Send documents as they are. The server indexes only these properties."""
+    mappings = {"dynamic": False, "properties": properties}
+    client.indices.create(index=name, settings=ONE_COPY, mappings=mappings)
+    actions = ({"_index": name, "_id": each["id"], "_source": each} for each in documents)
+    for _ in helpers.parallel_bulk(client, actions, chunk_size=1000):
+        pass
+    client.indices.refresh(index=name)
+
+
 @contextmanager
 def scratch_name(client: Elasticsearch) -> Iterator[str]:
     name = f"benchmark-{uuid.uuid4().hex[:12]}"
@@ -81,11 +101,16 @@ def server_seconds(client: Elasticsearch) -> float:
     return sum(node["process"]["cpu"]["total_in_millis"] for node in nodes) / 1000
 
 
+def timed(client: Elasticsearch, load: Contender, documents: Documents, name: str) -> Run:
+    before = (time.perf_counter(), time.process_time(), server_seconds(client))
+    load(documents, name)
+    after = (time.perf_counter(), time.process_time(), server_seconds(client))
+    return Run(after[0] - before[0], after[1] - before[1], after[2] - before[2])
+
+
 def run(client: Elasticsearch, load: Contender, documents: Documents, folder: Path) -> Run:
     with scratch_name(client) as name:
-        before = (time.perf_counter(), time.process_time(), server_seconds(client))
-        load(documents, name)
-        after = (time.perf_counter(), time.process_time(), server_seconds(client))
+        times = timed(client, load, documents, name)
         if (folder / name).is_dir():
             size = sum(path.stat().st_size for path in (folder / name).rglob("*"))
         else:
@@ -96,7 +121,40 @@ def run(client: Elasticsearch, load: Contender, documents: Documents, folder: Pa
             client.indices.refresh(index=name)
             client.indices.flush(index=name)
             size = client.indices.stats(index=name)["_all"]["primaries"]["store"]["size_in_bytes"]
-        return Run(*(end - start for start, end in zip(before, after, strict=True)), size)
+        return times._replace(size=size)
+
+
+def parts(client: Elasticsearch, url: str, documents: Documents, rounds: int) -> str:
+    """Return a table of what each part of qieci's work adds to the server's time."""
+    with scratch_name(client) as name:
+        ours({"url": url, "settings": ONE_COPY}, documents, name)
+        whole = client.indices.get_mapping(index=name)[name]["mappings"]["properties"]
+        stored = (hit["_source"] for hit in helpers.scan(client, index=name))
+        sent = sorted(stored, key=itemgetter("id"))
+
+    def streams(*kinds: str) -> dict[str, Any]:
+        mapped = whole[STREAMS_KEY]["properties"]
+        keys = map(Field("text").stream, kinds)
+        return {STREAMS_KEY: {"properties": {key: mapped[key] for key in keys}}}
+
+    steps = {
+        "Receiving and storing the documents": ({}, documents),
+        "Receiving and storing their streams": ({}, sent),
+        "Indexing the character stream": (streams(CHARACTERS), sent),
+        "Indexing the word stream": (streams(CHARACTERS, WORDS), sent),
+        "Indexing ids and short values": (whole, sent),
+    }
+    least = dict.fromkeys(steps, float("inf"))
+    for _ in range(rounds):
+        for label, (properties, these) in steps.items():
+            with scratch_name(client) as name:
+                times = timed(client, partial(resend, client, properties), these, name)
+            least[label] = min(least[label], times.server_seconds)
+    rows = [
+        [label, f"{total - before:.1f}", f"{total:.1f}"]
+        for label, (before, total) in zip(least, pairwise([0, *least.values()]), strict=True)
+    ]
+    return markdown(["", "Adds, s", "Server CPU so far, s"], rows)
 
 
 def main() -> None:
@@ -104,6 +162,7 @@ def main() -> None:
     options.add_argument("--url", required=True, help="an Elasticsearch with nothing else to do")
     options.add_argument("--rounds", type=int, default=3, help="the best of these counts")
     options.add_argument("--skip-jieba", action="store_true", help="it takes a minute a round")
+    options.add_argument("--parts", action="store_true", help="where the server's time goes")
     arguments = options.parse_args()
     texts = data_folder(arguments, "text")
     lines = [line for name in PROSE for line in lines_of(texts / f"{name}.txt")]
@@ -113,11 +172,17 @@ def main() -> None:
         Elasticsearch(arguments.url, request_timeout=300) as client,
         tempfile.TemporaryDirectory() as folder,
     ):
+        if arguments.parts:
+            print(parts(client, arguments.url, documents, arguments.rounds))
+            return
         contenders: dict[str, Contender] = {
             "raw text, `standard`": partial(script, client, None),
             RJIEBA: partial(script, client, rjieba.cut_for_search),
             "qieci": partial(ours, {"url": arguments.url, "settings": ONE_COPY}),
             "qieci, `best_compression`": partial(ours, {"url": arguments.url, "settings": SMALL}),
+            "qieci, `refresh_interval` -1": partial(
+                ours, {"url": arguments.url, "settings": UNREFRESHED}
+            ),
             EMBEDDED: partial(ours, {"path": folder}),
         }
         if not arguments.skip_jieba:
