@@ -31,8 +31,7 @@ class EmbeddedWriter:
         self._store = store
         self._columns = store.read_columns()
         self._map_batch = self._columns.mapper(text_fields)
-        # One indexing thread keeps pace with the one that feeds it, and keeps the input's order.
-        self._writer = store.segments.in_place().writer(_HEAP_BYTES, num_threads=1)
+        self._open_writer: tantivy.IndexWriter | None = self._new_writer()
         self._initial = self._committed = store.searcher()
         self._seen = SeenIds()
         self._added: set[str] = set()
@@ -72,8 +71,24 @@ class EmbeddedWriter:
             afterwards.callback(self._store.share)
             afterwards.callback(self._seen.close)
             afterwards.callback(self._finished.set)
-            afterwards.callback(self._writer.wait_merging_threads)
+            afterwards.callback(self._finish_merges)
             self._commit()
+
+    @property
+    def _writer(self) -> tantivy.IndexWriter:
+        if self._open_writer is None:
+            self._open_writer = self._new_writer()
+        return self._open_writer
+
+    def _new_writer(self) -> tantivy.IndexWriter:
+        # One indexing thread keeps pace with the one that feeds it, and keeps the input's order.
+        return self._store.segments.in_place().writer(_HEAP_BYTES, num_threads=1)
+
+    def _finish_merges(self) -> None:
+        """Wait for the merges that commits have started. That uses up tantivy's writer."""
+        writer, self._open_writer = self._open_writer, None
+        if writer is not None:
+            writer.wait_merging_threads()
 
     def _watch_merges(self, pager: Pager) -> None:
         """tantivy merges and commits on threads of its own, and tells nobody."""
@@ -97,6 +112,9 @@ class EmbeddedWriter:
                 or self._deletions >= _DELETIONS_PER_COMMIT
             ):
                 self._commit()
+                # A merge and the next segment take turns, or their memory would add up.
+                release_free_memory()
+                self._finish_merges()
                 release_free_memory()
         return {}
 
