@@ -30,7 +30,7 @@ cdef inline int list_words(Work* work) except -1 nogil:
 
 cdef int find_spans(Work* work, int mode) except -1 nogil:
     cdef const Place* places = <Place*>work.places.data
-    cdef size_t start = 0, end, at, count = work.places.count
+    cdef size_t start = 0, end, at, reach, count = work.places.count
     cdef int32_t position = 0, own_position
     cdef bint kept
     reserve(&work.spans, work.spans.count + count, sizeof(Span))
@@ -48,11 +48,10 @@ cdef int find_spans(Work* work, int mode) except -1 nogil:
             reserve(&work.spans, work.spans.count + 1, sizeof(Span))
             add_span(work, start, end, own_position)
         else:
-            for at in range(start, end):
-                add_spans_at(
-                    work, at, end if at == start else 0, count if mode == FULL else end,
-                    position, own_position,
-                )
+            reach = count if mode == FULL else end
+            add_spans_at(work, start, end, reach, position, own_position)
+            for at in range(start + 1, end):
+                add_spans_at(work, at, 0, reach, position, own_position)
         position += kept
         start = end
     return 0
@@ -76,8 +75,7 @@ cdef inline int add_spans_at(
     """The segments that start at one place, longest first. `word_end` is 0 inside a word."""
     cdef const Place* places = <Place*>work.places.data
     cdef uint64_t listed = 0, within, sure = 0, bit
-    cdef size_t end, longer = 0, number
-    cdef size_t ends[3]  # of the exact word and of the parts of a code, longest first
+    cdef size_t end
     reserve(&work.spans, work.spans.count + LONGEST_ENTRY + 3, sizeof(Span))
     if places[start].gap <= SOFT:
         listed = places[start].words & ~<uint64_t>PINNED
@@ -86,6 +84,28 @@ cdef inline int add_spans_at(
             if word_end:
                 within |= compounds(places, start, word_end, listed ^ within)
             listed = within
+    if is_alphanumeric(places[start].kind) or word_end > start + LONGEST_ENTRY:
+        sure = add_code_spans(work, start, word_end, position, own_position)
+    elif word_end:
+        sure = <uint64_t>1 << word_end - start - 1
+    listed |= sure
+    while listed:
+        end = start + 1 + highest_bit(listed)
+        bit = <uint64_t>1 << end - start - 1
+        listed ^= bit
+        if places[end].gap <= SOFT or sure & bit:
+            add_span(work, start, end, own_position if end == word_end else position)
+    return 0
+
+
+cdef uint64_t add_code_spans(
+    Work* work, size_t start, size_t word_end, int32_t position, int32_t own_position
+) noexcept nogil:
+    """Of the exact word and the parts of a code, add the long ones. Return the others' lengths."""
+    cdef const Place* places = <Place*>work.places.data
+    cdef uint64_t lengths = 0
+    cdef size_t end, longer = 0, number
+    cdef size_t ends[3]  # longest first
     ends[0], ends[1], ends[2] = word_end, 0, 0
     if is_alphanumeric(places[start].kind):
         if places[start].gap <= SOFT:
@@ -99,15 +119,8 @@ cdef inline int add_spans_at(
                 add_span(work, start, end, own_position if end == word_end else position)
                 longer = end
         elif end:
-            sure |= <uint64_t>1 << end - start - 1
-    listed |= sure
-    while listed:
-        end = start + 1 + highest_bit(listed)
-        bit = <uint64_t>1 << end - start - 1
-        listed ^= bit
-        if places[end].gap <= SOFT or sure & bit:
-            add_span(work, start, end, own_position if end == word_end else position)
-    return 0
+            lengths |= <uint64_t>1 << end - start - 1
+    return lengths
 
 
 cdef void address_source(Work* work, size_t first) noexcept nogil:
