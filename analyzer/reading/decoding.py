@@ -14,6 +14,7 @@ from itertools import chain
 
 from analyzer.errors import InputError
 from analyzer.reading.detection import detect, is_common
+from analyzer.reading.notices import warn
 from analyzer.reading.source import Source, read_bytes, source_name
 
 UNDECODABLE = (
@@ -105,7 +106,9 @@ def _decode(blocks: Iterator[bytes], codec: str | None, name: str) -> Iterator[s
         codec, head = _detect_encoding(head, blocks, name, wide=True)
     blocks = chain([head], blocks)
 
-    if codec is None:
+    if codec in _LABELS:
+        blocks = _warn_of_utf8(blocks, name, _LABELS[codec])
+    elif codec is None:
         # ASCII reads the same in every candidate, so the choice waits for the first other byte.
         for block in blocks:
             if not (found := _NOT_ASCII.search(block)):
@@ -152,13 +155,33 @@ def _detect_encoding(
     )
 
 
-def _invalidate_utf8(found: re.Match[bytes]) -> bytes:
-    """Mark UTF-8 text inside a GBK or Big5 file as undecodable, or it would be garbled."""
+def _is_utf8(found: re.Match[bytes]) -> bool:
+    """Whether bytes that spell Han characters in UTF-8 are unlikely to do so by chance."""
     around = found.string[found.start() - 1 : found.start()] + found.string[found.end() :][:1]
     unmistakable = len(found[0]) > 6 or around.isascii()
-    if unmistakable and is_common(found[0].decode()):
-        return b"\xff\xff" + found[0]
-    return found[0]
+    return unmistakable and is_common(found[0].decode())
+
+
+def _invalidate_utf8(found: re.Match[bytes]) -> bytes:
+    """Mark UTF-8 text inside a GBK or Big5 file as undecodable, or it would be garbled."""
+    return b"\xff\xff" + found[0] if _is_utf8(found) else found[0]
+
+
+def _warn_of_utf8(blocks: Iterator[bytes], name: str, label: str) -> Iterator[bytes]:
+    """Only warn, and once: naming the encoding is how a user overrides a wrong guess."""
+    lines = 0
+    for block in blocks:
+        if found := next(filter(_is_utf8, _UTF8_HAN.finditer(block)), None):
+            line = lines + block.count(b"\n", 0, found.start()) + 1
+            warn(
+                f"{name}, line {line}: {found[0].decode()[:12]!r} is in UTF-8, and is garbled when "
+                f"read as {label}; save the whole file in one encoding, or leave out --encoding"
+            )
+            yield block
+            break
+        lines += block.count(b"\n")
+        yield block
+    yield from blocks
 
 
 def _mark_error(error: UnicodeError) -> tuple[str, int]:

@@ -107,6 +107,13 @@ def test_utf8_pasted_into_gbk_is_not_garbled(read):
         read("今天天气不错\n".encode("gbk") * 50 + "北京大学\n".encode())
 
 
+def test_utf8_in_a_file_that_is_named_as_gbk_gets_one_warning(read):
+    data = "今天天气不错\n".encode("gbk") * 50 + "牛奶\n".encode() * 2
+    with pytest.warns(UserWarning, match="line 51: '牛奶' is in UTF-8") as said:
+        assert len(read(data, "gbk")) == 52
+    assert len(said) == 1
+
+
 def test_a_mark_overrules_the_option_and_labels_mean_their_supersets(read):
     assert read("牛奶".encode("utf-8-sig"), "gbk") == ["牛奶"]
     assert read("朱镕基𠮷".encode("gb18030") + b"\x80", "GB2312") == ["朱镕基𠮷€"]
