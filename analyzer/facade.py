@@ -29,7 +29,8 @@ class Analyzer:
     lines of `word [count] [tag]`.
 
     Args:
-        words: Words to pin. A pinned word comes out whole wherever it occurs.
+        words: Words to pin. A pinned word comes out whole, except inside a Latin word or a number.
+            Of two that overlap, the first wins.
         dictionaries: Files of words to pin.
         lexicons: Files of words that compete with the built-in words by their counts.
         hmm: Whether to guess unknown words, such as names.

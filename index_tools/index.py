@@ -165,8 +165,9 @@ class SearchIndex:
             if index.stale:
                 warn(
                     f"The {index._backend} is stale: it was cut with another release's lexicon. It "
-                    "finds what it found before, but ranks less well and misses some other ways "
-                    f"to write a word: run `qieci reanalyze {name}`.",
+                    "still finds text as it is written, but ranks less well and misses some other "
+                    f"ways to write a word. Run `qieci reanalyze {name}` once no older release "
+                    "uses the index.",
                     StaleIndexWarning,
                 )
         except BaseException:

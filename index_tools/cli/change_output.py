@@ -21,7 +21,10 @@ def print_change(done: Change, dry_run: bool, as_json: bool, of_words: bool = Tr
             print(plain(f"{kind.replace('_', ' ').capitalize()} {would}{verb}: {count:,}"))
     if of_words and not (done.added or done.removed):
         print("The word lists are as they were.")
-    print(f"Documents {would}changed: {done.changed:,} of {done.examined:,} examined")
+    if done.examined:
+        print(f"Documents {would}changed: {done.changed:,} of {done.examined:,} examined")
+    else:
+        print("No document needs to be cut again.")
     if done.examples:
         rows = ((id, "/".join(before), "/".join(after)) for id, before, after in done.examples)
         print_table(["id", "before", "after"], rows)

@@ -50,7 +50,8 @@ class Schema:
         pinyin: Also index pinyin and initials.
         ranking: The weights of the score. By default it is `Ranking()`.
         synonyms: Rules in Solr's format: a file's path, or a list of rules and `Path`s.
-        stop_words: Words that are neither required nor scored, given like `synonyms`.
+        stop_words: Words that a query neither requires nor scores: a file's path, or a list of
+            words and `Path`s.
         html: The text fields that hold markup. Only their visible text is searched and shown.
         types: Types for other fields, in place of a guess: "keyword", "number", "date" or
             "boolean". For dates such as 03/04/2024, "date:dmy" or "date:mdy".
@@ -222,7 +223,7 @@ class Schema:
                 back, so "most" finds the documents with more than half of the key words.
             filters: Conditions on other fields, as for `SearchIndex.search`.
             prefix: Whether the query may be unfinished, as for `SearchIndex.search`.
-            exclude: Words that no hit may hold, as for `SearchIndex.search`.
+            exclude: Words that a hit must not contain, as for `SearchIndex.search`.
             boost: A field of numbers, or one that `types` makes a date, to favour hits by.
 
         Returns:
@@ -262,7 +263,7 @@ class Schema:
         return f"Schema({[str(field) for field in self.fields]!r}, id_field={self.id_field!r})"
 
     def to_json(self) -> dict[str, Any]:
-        """Convert the small part of the schema to plain values.
+        """Convert the schema, without its word lists, to plain values.
 
         Returns:
             A versioned dict of all but the analyser, synonyms and stop words.

@@ -14,7 +14,7 @@ from index_tools.cli.terminal import note
     metavar="URL",
     envvar="QIECI_URL",
     required=True,
-    help="Stand in front of this cluster. Default: QIECI_URL.",
+    help="Send the requests to this cluster. Default: QIECI_URL.",
 )
 @click.option(
     "--ca-file",
@@ -52,8 +52,8 @@ def command(
 ) -> None:
     """Serve programs written for IK, in front of a cluster that has no plugin.
 
-    Point the program at the gateway in place of the cluster. Its logins go on to the cluster; the
-    gateway has none of its own.
+    Point the program at the gateway in place of the cluster. The gateway passes the program's
+    credentials to the cluster, and has none of its own.
 
     \b
     Examples:

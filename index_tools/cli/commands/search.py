@@ -83,7 +83,8 @@ def _sum_up(hits: Hits) -> None:
         note("Nothing was found. `qieci explain NAME QUERY ID` says why a document was not.")
     elif hits.relaxed:
         note(
-            f"No document holds all the words as typed. {len(hits)} of the {hits.total:,} nearest."
+            "No document has all the words as typed, so these are the nearest: "
+            f"{len(hits)} of {hits.total:,}."
         )
     else:
         note(f"{len(hits)} of {hits.total:,} found.")
