@@ -1,4 +1,4 @@
-"""Trains every method on the PKU corpus and prints the tables of docs/training.md.
+"""Trains every method on the PKU corpus and prints the tables of docs/benchmarks.md.
 
     python -m benchmarks.methods [--models FOLDER] [--skip neural --skip joint]
 
