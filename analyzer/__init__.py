@@ -37,7 +37,7 @@ __all__ = [
     "train",
 ]
 
-# Imported on first use. Most bring numpy, which takes longer to load than an analyser to start.
+# Imported on first use. Most bring numpy, which takes longer to load than an analyzer to start.
 _ON_USE = {
     "Proposal": "discovery.proposals",
     "discover": "discovery.proposals",

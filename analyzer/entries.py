@@ -112,4 +112,4 @@ def entries_from_rows(rows: Iterable[Any]) -> tuple[LexiconEntry, ...]:
 
 
 def damaged_settings(error: Exception) -> InputError:
-    return InputError(f"these analyser settings are damaged ({error!r}): restore them from a copy")
+    return InputError(f"these analyzer settings are damaged ({error!r}): restore them from a copy")

@@ -25,7 +25,7 @@ _FOLD_ALL = Folding()
 class Analyzer:
     """Segments Chinese text into words.
 
-    An analyser is immutable and thread-safe, and it pickles as its settings. Word list files hold
+    An analyzer is immutable and thread-safe, and it pickles as its settings. Word list files hold
     lines of `word [count] [tag]`.
 
     Args:
@@ -89,14 +89,14 @@ class Analyzer:
 
     @classmethod
     def from_settings(cls, settings: Settings, engine: str = "auto") -> Analyzer:
-        """Create an analyser from the settings of another. No word list file is read.
+        """Create an analyzer from the settings of another. No word list file is read.
 
         Args:
-            settings: The `settings` of an analyser.
+            settings: The `settings` of an analyzer.
             engine: "auto", "compiled" or "portable".
 
         Returns:
-            An analyser that cuts as the other one does.
+            An analyzer that cuts as the other one does.
 
         Raises:
             InputError: If the settings name a model file that is missing or has changed.
@@ -122,7 +122,7 @@ class Analyzer:
 
     @property
     def settings(self) -> Settings:
-        """All the options and words of this analyser, as values that can be stored."""
+        """All the options and words of this analyzer, as values that can be stored."""
         return self._settings
 
     @property
@@ -306,7 +306,7 @@ class Analyzer:
 
         Args:
             text: The text to tag.
-            model: A model trained with tags. Default: the analyser's own model if it has tags,
+            model: A model trained with tags. Default: the analyzer's own model if it has tags,
                 else the built-in lexicon. Tags in your word lists override either.
 
         Returns:
@@ -330,7 +330,7 @@ class Analyzer:
         return list(zip(segments, tags, strict=True))
 
     def with_words(self, add: Iterable[str] = (), remove: Iterable[str] = ()) -> Analyzer:
-        """Create a copy of this analyser with words added or removed.
+        """Create a copy of this analyzer with words added or removed.
 
         Args:
             add: Words to pin.
@@ -338,7 +338,7 @@ class Analyzer:
                 Built-in words stay.
 
         Returns:
-            The new analyser. This one is unchanged.
+            The new analyzer. This one is unchanged.
 
         Raises:
             InputError: If a word is empty, too long or holds a control character, or if one

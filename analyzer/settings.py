@@ -1,4 +1,4 @@
-"""Everything that decides how an analyser cuts, as plain values that can be stored."""
+"""Everything that decides how an analyzer cuts, as plain values that can be stored."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ DEFAULT_METHOD = "dag"
 # The words that start at one place are kept as the bits of one 64-bit integer.
 MAX_ENTRY_LENGTH = 64
 
-# The earlier name, which programs and pickled analysers may still use.
+# The earlier name, which programs and pickled analyzers may still use.
 Entry = LexiconEntry
 
 
@@ -35,7 +35,7 @@ class Folding(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """An analyser's options and vocabulary, with its word lists already read.
+    """An analyzer's options and vocabulary, with its word lists already read.
 
     Attributes:
         words: The pinned words.
@@ -91,7 +91,7 @@ class Settings:
         try:
             if (version := stored["version"]) > FORMAT_VERSION:
                 raise InputError(
-                    f"these analyser settings are of format {version}, and this qieci reads up "
+                    f"these analyzer settings are of format {version}, and this qieci reads up "
                     f"to {FORMAT_VERSION}: upgrade qieci"
                 )
             return cls(

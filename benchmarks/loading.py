@@ -54,7 +54,7 @@ def script(
     documents: Documents,
     name: str,
 ) -> None:
-    """With no `cut`, the server's `standard` analyser takes the raw text."""
+    """With no `cut`, the server's `standard` analyzer takes the raw text."""
     fields: dict[str, Any] = {"text": {"type": "text"}}
     if cut:
         tokens = {"type": "text", "analyzer": "whitespace"}

@@ -4,7 +4,7 @@
 
 The benchmarks are quality, parts, fields, sets and latency, on five collections, and catalogue.
 
-The peer is the server's own `standard` analyser with a plain `match`, loaded in the same run.
+The peer is the server's own `standard` analyzer with a plain `match`, loaded in the same run.
 """
 
 from __future__ import annotations

@@ -15,7 +15,7 @@ url, name, file = sys.argv[1:]
 
 
 def load(rows):
-    # The analyser and its words come from the index, so every executor cuts alike.
+    # The analyzer and its words come from the index, so every executor cuts alike.
     with SearchIndex.open(name, url=url) as index:
         report = index.add((row.asDict(recursive=True) for row in rows), wait=False)
     for failure in report.failures:

@@ -137,7 +137,7 @@ class SearchIndex:
         path: str | os.PathLike[str] | None = None,
         **access: Unpack[AccessOptions],
     ) -> Self:
-        """Open an index, with the schema, analyser and vocabulary that it stores.
+        """Open an index, with the schema, analyzer and vocabulary that it stores.
 
         Give at most one of `url`, `client`, `path` and `cloud_id`. If you give none, the first
         variable that is set of QIECI_URL, QIECI_CLOUD_ID and QIECI_DATA_DIR is used, or else
@@ -187,7 +187,7 @@ class SearchIndex:
 
     @property
     def analyzer(self) -> Analyzer:
-        """The schema's analyser, with the index's own words."""
+        """The schema's analyzer, with the index's own words."""
         return self.schema.analyzer
 
     @property

@@ -45,13 +45,13 @@ def discover(
     size: int = DEFAULT_SIZE,
     min_count: int = DEFAULT_MIN_COUNT,
 ) -> list[Proposal]:
-    """Find words in raw text that the analyser's word lists lack.
+    """Find words in raw text that the analyzer's word lists lack.
 
     Good results need a few hundred thousand characters. Review the proposals before you use them.
 
     Args:
         texts: The texts to search. A very large input is sampled, with a warning.
-        analyzer: The analyser whose words are already known. Default: the built-in one.
+        analyzer: The analyzer whose words are already known. Default: the built-in one.
         size: The maximum number of proposals.
         min_count: The minimum number of uses of a word. A repeated sentence counts once.
 

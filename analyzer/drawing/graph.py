@@ -1,4 +1,4 @@
-"""Lists the candidate words of a text, and marks those that the analyser chose."""
+"""Lists the candidate words of a text, and marks those that the analyzer chose."""
 
 from __future__ import annotations
 

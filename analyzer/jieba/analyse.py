@@ -242,7 +242,7 @@ def ChineseAnalyzer(
     stemfn: Callable[[str], str] | None = None,
     cachesize: int = 50000,
 ) -> Any:
-    """Make an analyser for a Whoosh field: search mode, lower case, stop words and stems.
+    """Make an analyzer for a Whoosh field: search mode, lower case, stop words and stems.
 
     Args:
         stoplist: The words to leave out. Default: the commonest English ones, 的, 了 and 和.
@@ -251,7 +251,7 @@ def ChineseAnalyzer(
         cachesize: How many stems to remember.
 
     Returns:
-        The analyser.
+        The analyzer.
 
     Raises:
         MissingExtraError: If Whoosh is not installed.

@@ -1,1 +1,1 @@
-"""Trains models on labelled corpora, and scores analysers against gold corpora."""
+"""Trains models on labelled corpora, and scores analyzers against gold corpora."""

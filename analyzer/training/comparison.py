@@ -1,4 +1,4 @@
-"""Scores several analysers, or several taggers, side by side on one gold file."""
+"""Scores several analyzers, or several taggers, side by side on one gold file."""
 
 from __future__ import annotations
 
@@ -32,18 +32,18 @@ def score(
     encoding: str | None = None,
     progress: Callable[[int], None] | None = None,
 ) -> list[Score]:
-    """Measure how well each analyser cuts the text of a gold corpus.
+    """Measure how well each analyzer cuts the text of a gold corpus.
 
     Args:
         gold: A file with a sentence on each line, as `word word` or `word/tag word/tag`.
-        analyzers: The analysers to compare.
+        analyzers: The analyzers to compare.
         known: A word list or the training corpus, whose words count as known. Default: the
             built-in lexicon.
         encoding: The encoding of the files. Default: detected.
         progress: Called with the number of sentences processed since the last call.
 
     Returns:
-        A score for each analyser, in order.
+        A score for each analyzer, in order.
 
     Raises:
         InputError: If a file cannot be read, is empty or has a malformed line.

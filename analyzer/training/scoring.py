@@ -36,7 +36,7 @@ class Mistake(NamedTuple):
 
 @dataclass(frozen=True)
 class Score:
-    """How well an analyser or a tagger agrees with a gold corpus. For tags, recall is accuracy.
+    """How well an analyzer or a tagger agrees with a gold corpus. For tags, recall is accuracy.
 
     Attributes:
         gold: The number of gold words.

@@ -95,7 +95,7 @@ def train(
         encoder: The encoder of a "neural" model: "bilstm" (the default), "bigru" or "cnn".
         head: The output layer of a "neural" model: "crf" (the default) or "softmax".
         bert: The folder or hub name of a BERT to use in place of `encoder`.
-        folding: How text is folded. An analyser that uses the model must have the same folding.
+        folding: How text is folded. An analyzer that uses the model must have the same folding.
         encoding: The encoding of the files. Default: detected.
         progress: Called with the number of sentences processed since the last call.
         on_total: Called once the corpora are read, with the number of sentences that `progress`

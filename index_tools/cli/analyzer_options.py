@@ -1,4 +1,4 @@
-"""The analyser options, shared by every command that creates an analyser."""
+"""The analyzer options, shared by every command that creates an analyzer."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ class AnalyzerOptions:
 
     @property
     def given(self) -> bool:
-        """Whether anything but the default analyser was asked for."""
+        """Whether anything but the default analyzer was asked for."""
         return self != AnalyzerOptions(encoding=self.encoding, skip_bad_lines=self.skip_bad_lines)
 
     def build(self) -> Analyzer:

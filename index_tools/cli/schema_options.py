@@ -120,7 +120,7 @@ class SchemaOptions:
 
 
 def schema_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add these and the analyser's options to a command, which receives them as `layout`."""
+    """Add these and the analyzer's options to a command, which receives them as `layout`."""
 
     @functools.wraps(command)
     def gather(*arguments: Any, **options: Any) -> Any:

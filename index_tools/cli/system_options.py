@@ -76,7 +76,7 @@ class SystemOptions:
                 and isinstance(workspace.system_under_test, OurSystem)
             ):
                 raise click.UsageError(
-                    f"The index {self.index} has its own fields and analyser. "
+                    f"The index {self.index} has its own fields and analyzer. "
                     "Try others beside it with `qieci eval --compare`."
                 )
             yield workspace

@@ -9,7 +9,7 @@ from analyzer.settings import lexicon_of, with_lexicon
 from index_tools.schema.config import Config
 from index_tools.schema.schema import Schema
 
-# The analyser's settings that each of its arguments decides.
+# The analyzer's settings that each of its arguments decides.
 _SETTINGS_BY_ARGUMENT = {
     **dict.fromkeys(("words", "dictionaries"), ("words", "tags")),
     **dict.fromkeys(("method", "model"), ("method", "model", "model_fingerprint")),

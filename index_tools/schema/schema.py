@@ -34,7 +34,7 @@ FORMAT_VERSION = 2
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Schema:
-    """An index's text fields, analyser, streams, ranking, synonyms and stop words.
+    """An index's text fields, analyzer, streams, ranking, synonyms and stop words.
 
     It is immutable and reaches no server, so `mapping`, `add_streams`, `query` and `highlight`
     serve an index and a client of your own.
@@ -266,7 +266,7 @@ class Schema:
         """Convert the schema, without its word lists, to plain values.
 
         Returns:
-            A versioned dict of all but the analyser, synonyms and stop words.
+            A versioned dict of all but the analyzer, synonyms and stop words.
         """
         return {
             "version": FORMAT_VERSION,
@@ -293,7 +293,7 @@ class Schema:
 
         Args:
             record: What `to_json` returned.
-            analyzer: The schema's analyser.
+            analyzer: The schema's analyzer.
             synonyms: Its synonym rules.
             stop_words: Its stop words.
 

@@ -18,7 +18,7 @@ class RequestBody(BaseModel):
 
 class TextRequest(RequestBody):
     text: str = Field(examples=["南京市长江大桥"])
-    index: str | None = Field(None, description="Cut with this index's analyser and vocabulary.")
+    index: str | None = Field(None, description="Cut with this index's analyzer and vocabulary.")
 
 
 class AnalyzeRequest(TextRequest):

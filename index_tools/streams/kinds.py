@@ -31,7 +31,7 @@ class StreamKind:
     option: str | None = None
     """The option of `Schema` that turns it on. None for a stream that every index has."""
     derive: Derive | None = None
-    """None for the two streams that the analyser's kernel writes."""
+    """None for the two streams that the analyzer's kernel writes."""
     places: Callable[[str, Sequence[str]], Sequence[int]] | None = None
     """For a stream with more terms than units: takes its name and the units, and returns the
     place of each term's unit."""

@@ -21,7 +21,7 @@ _INSIDE_UNIT = re.compile("[A-Za-z]{2}|[0-9]{2}")
 
 
 class SymbolWords:
-    """An analyser's pinned words that begin or end with a sign, or have a symbol inside."""
+    """An analyzer's pinned words that begin or end with a sign, or have a symbol inside."""
 
     def __init__(self, analyzer: Analyzer) -> None:
         self._fold = analyzer.fold

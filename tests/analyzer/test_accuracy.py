@@ -1,4 +1,4 @@
-"""The floors under the default analyser's accuracy. `benchmarks.accuracy` has the full table."""
+"""The floors under the default analyzer's accuracy. `benchmarks.accuracy` has the full table."""
 
 from statistics import mean
 

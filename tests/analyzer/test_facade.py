@@ -46,7 +46,7 @@ def test_settings_that_cannot_be_read_say_why(stored, said):
         Settings.from_json(stored)
 
 
-def test_changing_words_makes_a_new_analyser(furnished):
+def test_changing_words_makes_a_new_analyzer(furnished):
     changed = furnished.with_words(add=["生数"], remove=["雲原生"])
     assert "生数" in changed.cut(TEXT)
     assert "云原生" in furnished.cut(TEXT)
@@ -82,7 +82,7 @@ def test_workers_have_the_users_words(furnished, start):
         assert pool.apply(Analyzer.cut, (furnished, TEXT)) == furnished.cut(TEXT)
 
 
-def test_threads_share_an_analyser(furnished):
+def test_threads_share_an_analyzer(furnished):
     texts = [f"{number}{TEXT}" * number for number in range(300)]
     expected = [furnished.cut(text, "full") for text in texts]
     assert furnished.cut_many(iter(texts), "full", threads=3) == expected

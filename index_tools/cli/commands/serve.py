@@ -45,7 +45,7 @@ def command(
     """Cut text and search over HTTP, with a playground on the front page.
 
     Serves the named indexes, or all of them. It only reads, unless you allow updates. The
-    analyser options, such as --dict, apply to requests that name no index.
+    analyzer options, such as --dict, apply to requests that name no index.
 
     \b
     Examples:

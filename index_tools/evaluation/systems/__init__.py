@@ -1,1 +1,1 @@
-"""The systems that can be evaluated: qieci's indexes, other analysers and foreign indexes."""
+"""The systems that can be evaluated: qieci's indexes, other analyzers and foreign indexes."""

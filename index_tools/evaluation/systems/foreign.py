@@ -75,7 +75,7 @@ class ForeignSystem:
         return self._reader.existing(ids)
 
     def cut(self, query: str) -> QueryTokens:
-        """Cut a query with the first field's search analyser. No tokens if the server refuses."""
+        """Cut a query with the first field's search analyzer. No tokens if the server refuses."""
         if not self._analysis:
             return QueryTokens([], [])
         try:

@@ -29,7 +29,7 @@ class OurSystem:
         self.vectors = vectors
         self.index = index
         self.schema = schema or index.schema
-        # Without words in its ranking it imitates a plain analyser, which lacks our match modes.
+        # Without words in its ranking it imitates a plain analyzer, which lacks our match modes.
         self.matches: tuple[str, ...] = (
             ("most", "all", "phrase") if self.schema.ranking.words else ()
         )

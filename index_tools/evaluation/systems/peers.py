@@ -1,4 +1,4 @@
-"""Other analysers under plain BM25: jieba's words, and pairs of characters.
+"""Other analyzers under plain BM25: jieba's words, and pairs of characters.
 
 Each token is respelt as a string of Latin letters, which is one term of the character stream. So an
 ordinary index on any backend ranks just as a whitespace field of those tokens would.
@@ -25,7 +25,7 @@ _FIRST_CJK = "\u2e80"
 
 
 class Peer(NamedTuple):
-    """Another analyser: how it cuts documents and how it cuts queries."""
+    """Another analyzer: how it cuts documents and how it cuts queries."""
 
     cut_document: Callable[[str], list[str]]
     cut_query: Callable[[str], list[str]]

@@ -121,7 +121,7 @@ def walk(mapping: Json, parent: str = "") -> Iterator[tuple[str, Json, str]]:
 
 
 def ik_analyzers(analysis: Json) -> dict[str, str]:
-    """Return an index's own analysers that are built on IK, each with IK's name."""
+    """Return an index's own analyzers that are built on IK, each with IK's name."""
     found = {}
     for name, analyzer in as_object(analysis.get("analyzer")).items():
         analyzer = as_object(analyzer)
@@ -133,7 +133,7 @@ def ik_analyzers(analysis: Json) -> dict[str, str]:
 
 
 def ik_name_of(field: Json, analyzers: dict[str, str]) -> str | None:
-    """Return the name of the IK analyser that would index a text field, if there is one."""
+    """Return the name of the IK analyzer that would index a text field, if there is one."""
     if field.get("type") != "text" or field.get("index") in (False, "false"):
         return None
     marked = field.get("meta", {}).get(_MARKERS["analyzer"])

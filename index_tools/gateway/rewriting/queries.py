@@ -199,7 +199,7 @@ class QueryRewriter:
 
 
 def _with_standard(value: Any) -> Any:
-    """Replace IK's analysers in a query, since the server would refuse them."""
+    """Replace IK's analyzers in a query, since the server would refuse them."""
     if not isinstance(value, dict):
         return value
     return {

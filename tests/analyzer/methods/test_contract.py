@@ -133,7 +133,7 @@ def test_stored_settings_notice_a_changed_or_missing_model(tmp_path):
         Analyzer.from_settings(stored)
 
 
-def test_the_default_analyser_imports_none_of_this():
+def test_the_default_analyzer_imports_none_of_this():
     script = (
         "import sys, analyzer; analyzer.Analyzer().cut('x');"
         "print([name for name in sys.modules if name.startswith("

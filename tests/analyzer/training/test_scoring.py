@@ -70,7 +70,7 @@ def test_gives_what_the_sighan_script_gives_for_its_own_baseline(shared_data):
     assert [round(getattr(result, name), 3) for name in shares] == published
 
 
-def test_analysers_are_scored_side_by_side():
+def test_analyzers_are_scored_side_by_side():
     seen = []
     analyzers = [
         Analyzer(method="fmm", model=trained("fmm")),

@@ -24,7 +24,7 @@ def goods(make_index):
     return make_index(GOODS, id_field="id")
 
 
-def test_a_text_is_cut_by_the_services_analyser(make_client):
+def test_a_text_is_cut_by_the_services_analyzer(make_client):
     client = make_client(analyzer=Analyzer(words=["牧纯"]))
     assert words(client, "云牧纯，長江大橋") == ["云", "牧纯", "长江大桥"]
     assert words(client, "长江大桥", mode="search") == ["长江大桥", "长江", "大桥"]
