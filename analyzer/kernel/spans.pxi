@@ -58,11 +58,12 @@ cdef int find_spans(Work* work, int mode) except -1 nogil:
 
 
 cdef inline uint64_t compounds(
-    const Place* places, size_t start, size_t end, uint64_t longer
+    const Place* places, size_t count, size_t start, size_t end, uint64_t longer
 ) noexcept nogil:
     """Of the words `longer` than the exact word `start:end`, keep those that end with one."""
     cdef uint64_t kept = 0
-    while end - start < LONGEST_ENTRY and longer >> end - start:
+    # Only a damaged table has words that go past `count`.
+    while end - start < LONGEST_ENTRY and longer >> end - start and end < count:
         end = places[end].next
         if end - start <= LONGEST_ENTRY:
             kept |= longer & <uint64_t>1 << end - start - 1
@@ -82,7 +83,7 @@ cdef inline int add_spans_at(
         if reach - start < LONGEST_ENTRY:
             within = listed & (<uint64_t>1 << reach - start) - 1
             if word_end:
-                within |= compounds(places, start, word_end, listed ^ within)
+                within |= compounds(places, work.places.count, start, word_end, listed ^ within)
             listed = within
     if is_alphanumeric(places[start].kind) or word_end > start + LONGEST_ENTRY:
         sure = add_code_spans(work, start, word_end, position, own_position)
