@@ -6,13 +6,14 @@ pages count as the process's own until it ends. Each level of merging is eight t
 
 from __future__ import annotations
 
-import ctypes
 import mmap
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 _ALLOWED_GROWTH = 8 * 2**20
 # From Linux 5.4. Unlike MADV_DONTNEED it destroys nothing, so it is safe even if a file has just
@@ -22,8 +23,8 @@ _MADV_PAGEOUT = 21
 
 def release_free_memory() -> None:
     """Hand back what glibc holds for reuse. Each segment's buffers leave more holes in its heap."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(ctypes.c_size_t(0))
+    if trim := _c_function("malloc_trim", "c_size_t"):
+        trim(0)
 
 
 class Pager:
@@ -41,10 +42,10 @@ class Pager:
         """Give back the files' pages, if the process has gained many since the last time."""
         resident = _resident_file_bytes()
         if resident > self._least + _ALLOWED_GROWTH:
-            with suppress(OSError):
-                for start, end in self._mapped():
-                    advice = ctypes.c_void_p(start), ctypes.c_size_t(end - start), _MADV_PAGEOUT
-                    ctypes.CDLL(None).madvise(*advice)
+            if advise := _c_function("madvise", "c_void_p", "c_size_t", "c_int"):
+                with suppress(OSError):
+                    for start, end in self._mapped():
+                        advise(start, end - start, _MADV_PAGEOUT)
             self._least = _resident_file_bytes()
         else:
             self._least = min(self._least, resident)
@@ -55,6 +56,20 @@ class Pager:
             if name and name.removesuffix(b" (deleted)") not in self._older:
                 start, end = before.split()[0].split(b"-")
                 yield int(start, 16), int(end, 16)
+
+
+@cache
+def _c_function(name: str, *argument_types: str) -> Any:
+    """Return a function of Linux's C library, or None if it cannot be called."""
+    if sys.platform == "linux":
+        # A Python that was built without libffi has no ctypes, and musl has no `malloc_trim`.
+        with suppress(ImportError, OSError, AttributeError):
+            import ctypes
+
+            function = ctypes.CDLL(None)[name]
+            function.argtypes = [getattr(ctypes, each) for each in argument_types]
+            return function
+    return None
 
 
 def _resident_file_bytes() -> int:

@@ -1,5 +1,6 @@
 import mmap
 import os
+import subprocess
 import sys
 from contextlib import suppress
 
@@ -39,3 +40,23 @@ def test_only_the_pages_of_new_files_in_the_folder_are_given_back(tmp_path):
         with read_whole(folder / "new") as new:
             assert 0.5 < freed_by(pager.trim) < 1.5
             assert new[:] == b"x" * SIZE
+
+
+WITHOUT_CTYPES = """
+import sys
+sys.modules["_ctypes"] = None
+from index_tools import SearchIndex
+from index_tools.backends.embedded import paging, writer
+
+writer._DOCUMENTS_PER_COMMIT, paging._ALLOWED_GROWTH = 1, -(2**40)
+with SearchIndex.create("goods", "text", path=sys.argv[1]) as index:
+    index.add([{"id": 1, "text": "纯牛奶"}])
+    paging.Pager(paging.Path(sys.argv[1])).trim()
+    print(index.search("牛奶").total)
+"""
+
+
+def test_a_python_that_was_built_without_ctypes_can_load_and_search(tmp_path):
+    command = [sys.executable, "-c", WITHOUT_CTYPES, tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("1\n", "")
