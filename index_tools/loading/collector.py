@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from threading import get_ident
+
+# The threads that turned the collector off, and have not yet turned it on again.
+_pausing: set[int] = set()
 
 
 @contextmanager
@@ -14,11 +19,24 @@ def collector_paused() -> Iterator[None]:
     Preparing a batch makes many small objects and no cycles. Left on, the collector takes them for
     long-lived ones, and walks all the objects of the program again and again.
     """
-    was_enabled = gc.isenabled()
-    if was_enabled:
-        gc.disable()
+    if not gc.isenabled():
+        yield
+        return
     try:
+        _pausing.add(get_ident())
+        gc.disable()
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.enable()
+        _pausing.discard(get_ident())
+
+
+def _resume_in_child() -> None:
+    """A forked process lacks the thread that would end the pause."""
+    if _pausing:
+        _pausing.clear()
+        gc.enable()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_resume_in_child)
