@@ -91,8 +91,15 @@ class Segments:
         files = [self.folder.absolute() / name for name in _files_of(commit)]
         with _temporary_folder(self.folder) as links:
             (links / _COMMIT).write_bytes(commit)
-            for path in files:
-                (links / path.name).symlink_to(path)
+            try:
+                for path in files:
+                    (links / path.name).symlink_to(path)
+            except OSError as error:  # Windows lets few users make them
+                raise UnusableIndexError(
+                    f"{self.folder} is read-only, so a search needs symbolic links, and they "
+                    f"cannot be made ({error.strerror}): copy the index to a folder that this "
+                    "user can write to."
+                ) from error
             try:
                 return _open(links)
             finally:

@@ -1,6 +1,7 @@
 """Searching a folder that the user cannot write to. Root ignores modes, so children search."""
 
 import ctypes
+import errno
 import json
 import os
 import subprocess
@@ -199,3 +200,12 @@ def test_without_any_temporary_folder_the_remedy_is_named(unlockable, tmp_path, 
     monkeypatch.setattr(segments, "_SHARED_MEMORY", str(tmp_path / "absent"))
     with pytest.raises(UnusableIndexError, match="TMPDIR"):
         SearchIndex.open("goods", path=tmp_path).count()
+
+
+def test_without_the_right_to_make_links_the_remedy_is_named(unlockable, tmp_path, monkeypatch):
+    def refuse(*arguments):  # as Windows does for most users
+        raise OSError(errno.EINVAL, "A required privilege is not held by the client")
+
+    monkeypatch.setattr(Path, "symlink_to", refuse)
+    with pytest.raises(UnusableIndexError, match=r"symbolic links.*copy the index"):
+        SearchIndex.open("goods", path=tmp_path).search("牛奶")
