@@ -117,13 +117,19 @@ cdef inline void weigh_long_words(
     const Machine* machine, uint32_t listed, Router* router, size_t start
 ) noexcept nogil:
     cdef const uint32_t* word = machine.words + listed
-    cdef size_t end
+    cdef const Place* place = router.places + start
+    cdef size_t length, best_length = 0, room = router.limit - start
+    cdef int64_t cost, best = UNREACHABLE
     while listed:
-        end = start + (word[0] & LENGTH_MASK)
-        if end <= router.limit:
-            offer(router.places, start, end, word[0] >> COST_SHIFT)
+        length = word[0] & LENGTH_MASK
+        if length <= room:
+            cost = (word[0] >> COST_SHIFT) + place[length].rest
+            if cost < best:  # the longest comes first, and keeps a tie
+                best, best_length = cost, length
         listed = word[0] & MORE
         word += 1
+    if best_length:
+        offer(router.places, start, start + best_length, best - place[best_length].rest)
 
 
 cdef void weigh_numerals(
