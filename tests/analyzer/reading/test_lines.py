@@ -131,8 +131,8 @@ def test_only_line_ends_end_lines(read):
         (b"a", "base64", "unknown encoding"),
         (b"%PDF-1.7", None, "a PDF"),
         (bytes(range(256)) * 4, None, "does not read as text"),
-        (gzip.compress(b"abc" * 99)[:-9], None, "cut short"),
-        (gzip.compress(b"abc") + b"junk", None, "damaged"),
+        (gzip.compress(b"abc" * 99, mtime=0)[:-9], None, "cut short"),
+        (gzip.compress(b"abc", mtime=0) + b"junk", None, "damaged"),
     ],
 )
 def test_refusals_name_the_cause(read, data, encoding, cause):

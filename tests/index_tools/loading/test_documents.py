@@ -35,7 +35,7 @@ def endless():
         (np.int64(7), 7),
         (uuid.UUID(int=0), "00000000-0000-0000-0000-000000000000"),
         (enum.Enum("Colour", {"RED": "红"}).RED, "红"),
-        ({"b", "a"}, ["a", "b"]),
+        pytest.param({"b", "a"}, ["a", "b"], id="set"),  # its repr differs between processes
         ({1: (2,), None: 3}, {"1": [2], "null": 3}),
     ],
     ids=repr,
