@@ -73,17 +73,18 @@ def command(
         ordered_by = [key.removeprefix("-").split(":")[0] for key in options["sort"]]
         print_hits(hits, options["offset"], always=[first_field, *source, *ordered_by])
         print_facets(hits)
-        _sum_up(hits)
+        _sum_up(hits, bool(options["filters"] or options["exclude"]))
     if query and options["match"] == "any" and (options["sort"] or options["facets"]):
         note("One shared character makes a hit here. To sort or count, use --match most.")
 
 
-def _sum_up(hits: Hits) -> None:
+def _sum_up(hits: Hits, is_filtered: bool) -> None:
     if not hits.total:
         note("Nothing was found. `qieci explain NAME QUERY ID` says why a document was not.")
     elif hits.relaxed:
+        within = " within the filters" if is_filtered else ""
         note(
-            "No document has all the words as typed, so these are the nearest: "
+            f"No document{within} has all the words as typed, so these are the nearest: "
             f"{len(hits)} of {hits.total:,}."
         )
     else:

@@ -98,7 +98,9 @@ def test_a_results_page(run):
     assert "brand: 云牧 (2)" in browsed.out
     assert "--match most" not in browsed.err
     assert "--match most" in run("search", "goods", "牛奶", "--sort", "price").err
-    assert "nearest" in run("search", "goods", "进口低脂牛奶", "--match", "most").err
+    relaxed = ("search", "goods", "进口低脂牛奶", "--match", "most")
+    assert "No document has all" in run(*relaxed).err
+    assert "No document within the filters has all" in run(*relaxed, "--filter", "price>0").err
     options = ("--exclude", "低脂", "--boost", "price", "--source", "price", "--prefix", "--fuzzy")
     page = json.loads(run("search", "goods", "牛奶", "--match", "most", "--json", *options).out)
     assert [hit["source"] for hit in page["hits"]] == [{"price": 12}]
