@@ -59,9 +59,9 @@ def _other_words(graph: Graph, exact: Mapping[int, int]) -> set[Span]:
         for found in _ALPHANUMERIC.finditer(graph.kinds):
             start = found.start()
             for level in (SOFT, PART):
-                if gaps[start] <= level and (end := atom_end(gaps, start, level)) != exact.get(
-                    start
-                ):
+                if gaps[start] > level:
+                    continue
+                if (end := atom_end(gaps, start, level)) != exact.get(start):
                     spans.add((start, end))
     return spans
 
